@@ -1,0 +1,3 @@
+//! The `cfl` program.
+
+fn main() {}

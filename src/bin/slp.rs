@@ -1,0 +1,3 @@
+//! The `slp` program.
+
+fn main() {}

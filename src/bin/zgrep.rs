@@ -1,0 +1,3 @@
+//! The `zgrep` program.
+
+fn main() {}

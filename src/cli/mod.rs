@@ -1,0 +1,1 @@
+//! Flags, messages and exit statuses of the three programs. Not part of the library API.

@@ -1,0 +1,76 @@
+//! The one error type of reading, searching and compressing.
+
+use std::{fmt, io};
+
+/// Why an input could not be read, searched or compressed.
+///
+/// The message gives the cause. The caller, who knows it, adds the file's name.
+#[derive(Debug)]
+pub struct Error(Box<Cause>);
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+#[derive(Debug, thiserror::Error)]
+enum Cause {
+    #[error("{}", without_errno(.0))]
+    Io(io::Error),
+    #[error("{0}")]
+    Damaged(String),
+    #[error("{0}")]
+    Refused(String),
+}
+
+impl Error {
+    /// The input breaks the rules of its format.
+    #[cold]
+    pub(crate) fn damaged(cause: impl fmt::Display) -> Self {
+        Self(Box::new(Cause::Damaged(cause.to_string())))
+    }
+
+    /// The input may be sound, but is of a kind we do not read or past a stated limit.
+    #[cold]
+    pub(crate) fn refused(cause: impl fmt::Display) -> Self {
+        Self(Box::new(Cause::Refused(cause.to_string())))
+    }
+
+    /// The operating system's error, if that was the cause.
+    pub fn as_io(&self) -> Option<&io::Error> {
+        match &*self.0 {
+            Cause::Io(error) => Some(error),
+            _ => None,
+        }
+    }
+}
+
+/// The system's wording alone, as C programs print it.
+fn without_errno(error: &io::Error) -> String {
+    let mut text = error.to_string();
+    if let Some(at) = text.find(" (os error ") {
+        text.truncate(at);
+    }
+    text
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        // One of ours that passed through a `Read` or `Write` comes back as itself.
+        error.downcast().unwrap_or_else(|error| Self(Box::new(Cause::Io(error))))
+    }
+}
+
+impl From<Error> for io::Error {
+    fn from(error: Error) -> Self {
+        match *error.0 {
+            Cause::Io(error) => error,
+            _ => io::Error::new(io::ErrorKind::InvalidData, error),
+        }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,114 @@
+//! Straight-line programs as rule arrays: validity, lengths and expansion.
+//!
+//! Symbols 0 to 255 are those bytes, and symbol `256 + k` is rule `k`, a pair of smaller symbols.
+
+mod block;
+mod symbol;
+
+pub(crate) use block::{Block, with_grammar};
+pub(crate) use symbol::{Symbol, Symbols};
+
+use crate::error::{Error, Result};
+
+/// The symbol of the first rule.
+pub(crate) const FIRST_RULE: usize = 256;
+
+/// A text as binary rules and a top sequence. Every rule refers only to smaller symbols.
+#[derive(Clone, Debug)]
+pub(crate) struct Grammar<S: Symbol> {
+    rules: Vec<[S; 2]>,
+    sequence: Symbols<S>,
+    text_len: u64,
+}
+
+impl<S: Symbol> Grammar<S> {
+    /// Checks the references and measures the text, refusing one of 2^64 bytes or more.
+    pub(crate) fn new(rules: Vec<[S; 2]>, sequence: impl Into<Symbols<S>>) -> Result<Self> {
+        let mut grammar = Self::with_claimed_len(rules, sequence, 0)?;
+        grammar.text_len = grammar.measure()?.1;
+        Ok(grammar)
+    }
+
+    /// Checks the references only. The length is checked by whatever comes to rely on it.
+    pub(crate) fn with_claimed_len(
+        rules: Vec<[S; 2]>,
+        sequence: impl Into<Symbols<S>>,
+        text_len: u64,
+    ) -> Result<Self> {
+        let sequence = sequence.into();
+        if rules.len() > S::COUNT - FIRST_RULE {
+            return Err(Error::refused("the grammar has too many rules"));
+        }
+        let mut ordered = true;
+        for (index, &[left, right]) in rules.iter().enumerate() {
+            ordered &= left.max(right) < S::from_index(FIRST_RULE + index);
+        }
+        if !ordered {
+            return Err(Error::damaged("a rule refers to itself or a later rule"));
+        }
+        let largest = sequence.iter().copied().fold(S::default(), S::max);
+        if largest.index() >= FIRST_RULE + rules.len() {
+            return Err(Error::damaged("the text refers to an undefined rule"));
+        }
+        Ok(Self { rules, sequence, text_len })
+    }
+
+    pub(crate) fn rules(&self) -> &[[S; 2]] {
+        &self.rules
+    }
+
+    pub(crate) fn sequence(&self) -> &[S] {
+        &self.sequence
+    }
+
+    /// Bytes and rules together.
+    pub(crate) fn symbol_count(&self) -> usize {
+        FIRST_RULE + self.rules.len()
+    }
+
+    pub(crate) fn text_len(&self) -> u64 {
+        self.text_len
+    }
+
+    /// The length of each symbol's text. Fails if the whole differs from the claimed length.
+    pub(crate) fn lengths(&self) -> Result<Vec<u64>> {
+        let (lengths, total) = self.measure()?;
+        if total != self.text_len {
+            return Err(Error::damaged("the text is not as long as its header says"));
+        }
+        Ok(lengths)
+    }
+
+    fn measure(&self) -> Result<(Vec<u64>, u64)> {
+        let too_long = || Error::refused("the text is 2^64 bytes long or more");
+        let mut lengths = Vec::with_capacity(self.symbol_count());
+        lengths.resize(FIRST_RULE, 1u64);
+        for &[left, right] in &self.rules {
+            let sum = lengths[left.index()].checked_add(lengths[right.index()]);
+            lengths.push(sum.ok_or_else(too_long)?);
+        }
+        let mut symbols = self.sequence.iter();
+        let total = symbols.try_fold(0u64, |sum, symbol| sum.checked_add(lengths[symbol.index()]));
+        Ok((lengths, total.ok_or_else(too_long)?))
+    }
+
+    /// Hands over the whole text in pieces of bounded size.
+    pub(crate) fn expand(&self, mut emit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        self.lengths()?;
+        let (mut piece, mut pending) = (Vec::new(), Vec::new());
+        for &symbol in self.sequence() {
+            pending.push(symbol);
+            while let Some(symbol) = pending.pop() {
+                match symbol.index().checked_sub(FIRST_RULE) {
+                    Some(rule) => pending.extend(self.rules[rule].iter().rev()),
+                    None => piece.push(symbol.index() as u8),
+                }
+                if piece.len() == 1 << 18 {
+                    emit(&piece)?;
+                    piece.clear();
+                }
+            }
+        }
+        emit(&piece)
+    }
+}

@@ -1,0 +1,22 @@
+//! grep for compressed text that searches the compressed form itself.
+
+mod error;
+
+mod grammar;
+
+mod pattern;
+
+mod format;
+
+mod compress;
+
+mod engine;
+
+mod search;
+
+mod print;
+
+mod cfl;
+
+#[doc(hidden)]
+pub mod cli;

@@ -1,0 +1,1 @@
+//! Tests that run the programs, in one binary so that they link once.
