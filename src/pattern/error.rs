@@ -1,0 +1,74 @@
+//! Messages that point at the fault in a pattern.
+
+use std::fmt::{self, Write};
+
+/// How many characters of the pattern are shown on each side of the fault.
+const EXCERPT_RADIUS: usize = 40;
+
+/// What a parser found wrong, and at which byte of its pattern.
+#[derive(Debug)]
+pub(super) struct Fault {
+    at: usize,
+    cause: &'static str,
+}
+
+pub(super) type Parsed<T> = Result<T, Fault>;
+
+pub(super) fn fault<T>(at: usize, cause: &'static str) -> Parsed<T> {
+    Err(Fault { at, cause })
+}
+
+/// Why a pattern is invalid or past a limit.
+///
+/// The message has three lines: the cause, the pattern, and a caret under the fault.
+#[derive(Debug, Clone)]
+pub struct PatternError {
+    cause: &'static str,
+    /// The pattern's place in the list, from 1, if there are several.
+    number: Option<usize>,
+    before: String,
+    after: String,
+}
+
+impl PatternError {
+    pub(super) fn new(fault: Fault, pattern: &[u8], number: Option<usize>) -> Self {
+        let (before, after) = pattern.split_at(fault.at.min(pattern.len()));
+        let reach = 4 * (EXCERPT_RADIUS + 1);
+        let mut before = printable(&before[before.len().saturating_sub(reach)..]);
+        let mut after = printable(&after[..after.len().min(reach)]);
+        if before.len() > EXCERPT_RADIUS {
+            before.splice(..before.len() - EXCERPT_RADIUS, ["...".to_owned()]);
+        }
+        if after.len() > EXCERPT_RADIUS {
+            after.splice(EXCERPT_RADIUS.., ["...".to_owned()]);
+        }
+        Self { cause: fault.cause, number, before: before.concat(), after: after.concat() }
+    }
+}
+
+/// Each character or stray byte in a form that is safe to show on a terminal.
+fn printable(bytes: &[u8]) -> Vec<String> {
+    let mut shown = Vec::new();
+    for chunk in bytes.utf8_chunks() {
+        shown.extend(chunk.valid().chars().map(|c| match c {
+            '\\' | '\'' | '"' => c.to_string(),
+            _ => c.escape_debug().to_string(),
+        }));
+        shown.extend(chunk.invalid().iter().map(|byte| format!("\\x{byte:02x}")));
+    }
+    shown
+}
+
+impl fmt::Display for PatternError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.cause)?;
+        if let Some(number) = self.number {
+            write!(formatter, " in pattern {number}")?;
+        }
+        write!(formatter, "\n  {}{}\n  ", self.before, self.after)?;
+        self.before.chars().try_for_each(|_| formatter.write_char(' '))?;
+        formatter.write_char('^')
+    }
+}
+
+impl std::error::Error for PatternError {}

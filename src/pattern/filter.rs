@@ -1,0 +1,220 @@
+//! From the tree to HIR: the same lines where HIR can say it, and otherwise a few more.
+
+use std::collections::HashMap;
+
+use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, Look, Repetition};
+
+use super::PatternOptions;
+use super::chars::{Encoding, Set};
+use super::tree::{Edge, Node};
+
+/// How many nodes may be copied from groups to stand for their back-references.
+const COPY_ALLOWANCE: usize = 2_000;
+
+/// A regular expression that finds every line that the pattern selects.
+#[derive(Debug, Clone)]
+pub(crate) struct Filter {
+    /// To be searched, unanchored, in one line without its terminator: `Look::Start` and
+    /// `Look::End` are the line's ends.
+    ///
+    /// A Unicode word look beside a byte that is not ASCII must be taken as "maybe", even when the
+    /// filter is exact: GNU's words are not Unicode's, and only the matcher knows them.
+    pub(crate) hir: Hir,
+    /// If not, it finds other lines too.
+    pub(crate) exact: bool,
+}
+
+impl Filter {
+    pub(super) fn new(tree: &Node, options: &PatternOptions) -> Self {
+        let mut lowering = Lowering::new(tree, options);
+        let hir = lowering.lower(tree, Place { first: true, last: true });
+        let mut exact = lowering.exact;
+        let looks = hir.properties().look_set();
+        if tree.may_be_empty() {
+            // An empty match could be found inside a character, or after the CR.
+            exact &= !(options.utf8 && looks.contains_word_ascii());
+            exact &= !(options.crlf && looks.contains_word());
+        }
+        if options.crlf {
+            let mut last_bytes = [false; 256];
+            tree.mark_edge(Edge::Last, options.encoding(), &mut last_bytes);
+            exact &= !last_bytes[usize::from(b'\r')];
+        }
+        Self { hir, exact }
+    }
+}
+
+/// The HIR of a tree that is known to be regular.
+pub(super) fn regular_hir(tree: &Node, options: &PatternOptions) -> Hir {
+    Lowering::new(tree, options).lower(tree, Place::INSIDE)
+}
+
+/// Whether nothing of the pattern comes before a node, and whether nothing comes after it.
+#[derive(Clone, Copy)]
+struct Place {
+    first: bool,
+    last: bool,
+}
+
+impl Place {
+    const INSIDE: Self = Self { first: false, last: false };
+}
+
+struct Lowering<'a> {
+    encoding: Encoding,
+    crlf: bool,
+    /// The body of each group, or `None` if several groups share the number.
+    groups: HashMap<usize, Option<&'a Node>>,
+    copy_allowance: usize,
+    /// Set while a group stands for its back-reference, where its assertions need not hold.
+    copying: bool,
+    exact: bool,
+}
+
+impl<'a> Lowering<'a> {
+    fn new(tree: &'a Node, options: &PatternOptions) -> Self {
+        let mut groups = HashMap::new();
+        if tree.contains(|node| matches!(node, Node::BackReference { .. })) {
+            tree.walk(&mut |node| {
+                if let Node::Group { number, sub } = node {
+                    groups.entry(*number).and_modify(|body| *body = None).or_insert(Some(&**sub));
+                }
+            });
+        }
+        Self {
+            encoding: options.encoding(),
+            crlf: options.crlf,
+            groups,
+            copy_allowance: COPY_ALLOWANCE,
+            copying: false,
+            exact: true,
+        }
+    }
+
+    fn lower(&mut self, node: &Node, place: Place) -> Hir {
+        match node {
+            Node::Literal(bytes) => Hir::literal(&bytes[..]),
+            Node::Set(set) => self.class(set),
+            Node::Look(_) if self.copying => Hir::empty(),
+            Node::Look(Look::End) if self.crlf && place.last => {
+                Hir::concat(vec![repeat(Hir::literal(*b"\r"), 0, Some(1)), Hir::look(Look::End)])
+            }
+            Node::Look(Look::End) if self.crlf => self.inexact(Hir::empty()),
+            Node::Look(look) => Hir::look(*look),
+            Node::Concat(items) => self.concat(items, place),
+            Node::Alternation(branches) => {
+                Hir::alternation(branches.iter().map(|branch| self.lower(branch, place)).collect())
+            }
+            Node::Repeat { sub, min, max, .. } => {
+                repeat(self.lower(sub, Place::INSIDE), *min, *max)
+            }
+            Node::Group { sub, .. } => self.lower(sub, place),
+            Node::Keep => Hir::empty(),
+            Node::Atomic(sub) => {
+                let hir = self.lower(sub, Place::INSIDE);
+                self.inexact(hir)
+            }
+            Node::BackReference { group, ignore_case } => {
+                let hir = self.copy_of_group(*group, *ignore_case).unwrap_or_else(anything);
+                self.inexact(hir)
+            }
+            Node::Call(_) => self.inexact(anything()),
+            // At the pattern's edge, looking at text is as good as matching it.
+            Node::Ahead { sub, negated: false } if place.last && !self.crlf => {
+                self.lower(sub, Place { first: false, last: true })
+            }
+            Node::Behind { branches, negated: false } if place.first => Hir::alternation(
+                branches.iter().map(|(_, branch)| self.lower(branch, Place::INSIDE)).collect(),
+            ),
+            Node::Ahead { .. }
+            | Node::Behind { .. }
+            | Node::SearchStart
+            | Node::Skip
+            | Node::Captured { .. } => self.inexact(Hir::empty()),
+        }
+    }
+
+    fn inexact(&mut self, hir: Hir) -> Hir {
+        self.exact = false;
+        hir
+    }
+
+    fn concat(&mut self, mut items: &[Node], place: Place) -> Hir {
+        // In `(?=.*a).*` the look-ahead tells more than what follows it.
+        if place.last {
+            let optional = items.iter().rev().take_while(|item| item.may_be_empty()).count();
+            let is_ahead = |item: &Node| matches!(item, Node::Ahead { negated: false, .. });
+            let tail = items.len() - optional;
+            if let Some(ahead) = items[tail..].iter().position(is_ahead) {
+                self.exact &= ahead + 1 == optional;
+                items = &items[..=tail + ahead];
+            }
+        }
+        let lowered = items.iter().enumerate().map(|(index, item)| {
+            let (first, last) = (index == 0, index + 1 == items.len());
+            self.lower(item, Place { first: place.first && first, last: place.last && last })
+        });
+        Hir::concat(lowered.collect())
+    }
+
+    fn class(&self, set: &Set) -> Hir {
+        Hir::class(match self.encoding {
+            Encoding::Utf8 => Class::Unicode(set.clone()),
+            Encoding::Bytes => Class::Bytes(ClassBytes::new(
+                set.iter()
+                    .map(|range| ClassBytesRange::new(range.start() as u8, range.end() as u8)),
+            )),
+        })
+    }
+
+    /// A back-reference matches only text that its group could match.
+    fn copy_of_group(&mut self, group: usize, ignore_case: bool) -> Option<Hir> {
+        let body = (*self.groups.get(&group)?)?;
+        if self.copying || self.copy_allowance == 0 {
+            return None;
+        }
+        let cost = written_out_size(body);
+        self.copy_allowance = self.copy_allowance.saturating_sub(cost);
+        if self.copy_allowance == 0 || ignore_case && !self.is_blind_to_case(body) {
+            return None;
+        }
+        self.copying = true;
+        let hir = self.lower(body, Place::INSIDE);
+        self.copying = false;
+        Some(hir)
+    }
+
+    /// Whether the node takes both cases of every ASCII letter alike, and names no other letter.
+    fn is_blind_to_case(&self, node: &Node) -> bool {
+        !node.contains(|node| match node {
+            Node::Literal(bytes) => bytes.iter().any(|b| b.is_ascii_alphabetic() || !b.is_ascii()),
+            Node::Set(set) => {
+                let has = |c| super::chars::contains(set, c);
+                self.encoding == Encoding::Utf8
+                    || ('a'..='z').any(|c| has(c) != has(c.to_ascii_uppercase()))
+            }
+            _ => false,
+        })
+    }
+}
+
+/// The size of a node with its intervals written out, roughly.
+fn written_out_size(node: &Node) -> usize {
+    let (mut nodes, mut factor) = (0usize, 1usize);
+    node.walk(&mut |node| match node {
+        Node::Literal(bytes) => nodes += bytes.len(),
+        Node::Repeat { min, max, .. } => {
+            factor = factor.saturating_mul(max.unwrap_or(*min).max(1) as usize);
+        }
+        _ => nodes += 1,
+    });
+    nodes.max(1).saturating_mul(factor)
+}
+
+pub(super) fn repeat(sub: Hir, min: u32, max: Option<u32>) -> Hir {
+    Hir::repetition(Repetition { min, max, greedy: true, sub: Box::new(sub) })
+}
+
+fn anything() -> Hir {
+    repeat(Hir::dot(regex_syntax::hir::Dot::AnyByte), 0, None)
+}

@@ -1,0 +1,76 @@
+//! The limits on a pattern's size and depth, enforced while it is read.
+
+use crate::pattern::error::{Parsed, fault};
+use crate::pattern::tree::Node;
+
+/// The largest count in an interval, as in GNU grep.
+pub(super) const MAX_COUNT: u32 = 32_767;
+/// Groups and repetitions inside one another. Everything that walks a tree recurses.
+const MAX_DEPTH: usize = 250;
+/// Units in all the patterns, with intervals written out.
+const MAX_SIZE: u64 = 4_000_000;
+/// The part of those units that intervals add.
+const MAX_GROWTH: u64 = 500_000;
+/// The units of a set with multibyte members: about its states in an automaton over bytes.
+const MULTIBYTE_SET_SIZE: u64 = 8;
+
+/// What the patterns read so far have used.
+#[derive(Default)]
+pub(super) struct Budget {
+    size: u64,
+    growth: u64,
+    /// Ranges held by sets: a `\w` has hundreds.
+    ranges: u64,
+}
+
+impl Budget {
+    pub(super) fn size(&self) -> u64 {
+        self.size
+    }
+
+    /// Accounts for a node, apart from those below it.
+    pub(super) fn spend(&mut self, node: &Node, at: usize) -> Parsed<()> {
+        self.size += match node {
+            Node::Literal(bytes) => bytes.len() as u64,
+            Node::Set(set) => {
+                self.ranges += set.ranges().len() as u64;
+                let multibyte = set.ranges().last().is_some_and(|last| last.end() > '\u{17f}');
+                if multibyte { MULTIBYTE_SET_SIZE } else { 1 }
+            }
+            _ => 1,
+        };
+        self.check(at)
+    }
+
+    /// Accounts for repeating all that was read since [`Self::size`] returned `mark`.
+    pub(super) fn repeat(
+        &mut self,
+        mark: u64,
+        min: u32,
+        max: Option<u32>,
+        at: usize,
+    ) -> Parsed<()> {
+        let added = (self.size - mark).max(1) * u64::from(max.unwrap_or(min).saturating_sub(1));
+        self.growth += added;
+        self.size += added + 1;
+        self.check(at)
+    }
+
+    fn check(&self, at: usize) -> Parsed<()> {
+        if self.growth > MAX_GROWTH {
+            fault(at, "Regular expression too big: its intervals add over 500,000 units")
+        } else if self.size > MAX_SIZE || self.ranges > MAX_SIZE {
+            fault(at, "Regular expression too big: over 4,000,000 units")
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// One level more than `depth`, if that is allowed.
+pub(super) fn deeper(depth: usize, at: usize) -> Parsed<usize> {
+    if depth >= MAX_DEPTH {
+        return fault(at, "Regular expression nested too deeply: over 250 levels");
+    }
+    Ok(depth + 1)
+}

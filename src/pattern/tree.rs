@@ -1,0 +1,169 @@
+//! The tree that every dialect is parsed to. It says more than HIR can.
+
+use regex_syntax::hir::Look;
+
+use super::chars::{Encoding, Set};
+
+/// A piece of a pattern. Case folding is already applied, except to back-references.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Node {
+    Literal(Vec<u8>),
+    /// One character of the set.
+    Set(Set),
+    /// `Start` and `End` are the line's ends. Unicode word looks follow glibc, not Unicode.
+    Look(Look),
+    Concat(Vec<Node>),
+    Alternation(Vec<Node>),
+    Repeat {
+        sub: Box<Node>,
+        min: u32,
+        max: Option<u32>,
+        greedy: bool,
+    },
+    Group {
+        number: usize,
+        sub: Box<Node>,
+    },
+    BackReference {
+        group: usize,
+        ignore_case: bool,
+    },
+    Ahead {
+        sub: Box<Node>,
+        negated: bool,
+    },
+    /// Look-behind: each branch with its fixed length in characters.
+    Behind {
+        branches: Vec<(usize, Node)>,
+        negated: bool,
+    },
+    Atomic(Box<Node>),
+    /// `\K`: the reported match starts here.
+    Keep,
+    /// `\G`: holds where the search began.
+    SearchStart,
+    /// `(*SKIP)`: if what follows fails, the search resumes from here.
+    Skip,
+    /// Holds if the group has matched, or if it has not.
+    Captured {
+        group: usize,
+        negated: bool,
+    },
+    /// Runs a group as a subroutine. Group 0 is the whole pattern.
+    Call(usize),
+}
+
+impl Node {
+    pub(super) const EMPTY: Self = Self::Concat(Vec::new());
+    pub(super) const FAIL: Self = Self::Alternation(Vec::new());
+
+    /// One character, or under `ignore_case` any of its counterparts.
+    pub(super) fn character(c: char, encoding: Encoding, ignore_case: bool) -> Self {
+        if ignore_case && let Some(set) = encoding.counterparts(c) {
+            return Self::Set(set);
+        }
+        let mut bytes = Vec::new();
+        encoding.encode(c, &mut bytes);
+        Self::Literal(bytes)
+    }
+
+    /// A sequence, with neighbouring literals joined.
+    pub(super) fn concat(items: impl IntoIterator<Item = Self>) -> Self {
+        let mut joined = Vec::new();
+        for item in items {
+            match (joined.last_mut(), item) {
+                (Some(Self::Literal(last)), Self::Literal(next)) => last.extend(next),
+                (_, Self::Concat(inner)) => joined.extend(inner),
+                (_, item) => joined.push(item),
+            }
+        }
+        if joined.len() == 1 { joined.remove(0) } else { Self::Concat(joined) }
+    }
+
+    pub(super) fn alternation(mut branches: Vec<Self>) -> Self {
+        if branches.len() == 1 { branches.remove(0) } else { Self::Alternation(branches) }
+    }
+
+    pub(super) fn repeat(self, min: u32, max: Option<u32>) -> Self {
+        Self::Repeat { sub: Box::new(self), min, max, greedy: true }
+    }
+
+    /// Calls `visit` on this node and all below it, parents first.
+    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        visit(self);
+        match self {
+            Self::Concat(items) | Self::Alternation(items) => {
+                items.iter().for_each(|item| item.walk(visit));
+            }
+            Self::Repeat { sub, .. }
+            | Self::Group { sub, .. }
+            | Self::Ahead { sub, .. }
+            | Self::Atomic(sub) => sub.walk(visit),
+            Self::Behind { branches, .. } => branches.iter().for_each(|(_, sub)| sub.walk(visit)),
+            _ => {}
+        }
+    }
+
+    pub(super) fn contains(&self, test: impl Fn(&Self) -> bool) -> bool {
+        let mut found = false;
+        self.walk(&mut |node| found |= test(node));
+        found
+    }
+
+    /// False only if every match takes at least one byte.
+    pub(super) fn may_be_empty(&self) -> bool {
+        match self {
+            Self::Literal(bytes) => bytes.is_empty(),
+            Self::Set(_) => false,
+            Self::Concat(items) => items.iter().all(Self::may_be_empty),
+            Self::Alternation(branches) => branches.iter().any(Self::may_be_empty),
+            Self::Repeat { sub, min, .. } => *min == 0 || sub.may_be_empty(),
+            Self::Group { sub, .. } | Self::Atomic(sub) => sub.may_be_empty(),
+            _ => true,
+        }
+    }
+
+    /// Marks every byte that a match may have at the given edge, and perhaps others.
+    pub(super) fn mark_edge(&self, edge: Edge, encoding: Encoding, bytes: &mut [bool; 256]) {
+        match self {
+            Self::Literal(literal) => {
+                let byte = if edge == Edge::First { literal.first() } else { literal.last() };
+                byte.into_iter().for_each(|&byte| bytes[usize::from(byte)] = true);
+            }
+            Self::Set(set) => {
+                for range in set.ranges() {
+                    let (start, end) = (range.start() as usize, range.end() as usize);
+                    if encoding == Encoding::Utf8 && end >= 0x80 {
+                        bytes[start.min(0x80)..].fill(true);
+                    } else {
+                        bytes[start..=end].fill(true);
+                    }
+                }
+            }
+            Self::Concat(items) => {
+                for step in 0..items.len() {
+                    let item =
+                        &items[if edge == Edge::First { step } else { items.len() - 1 - step }];
+                    item.mark_edge(edge, encoding, bytes);
+                    if !item.may_be_empty() {
+                        break;
+                    }
+                }
+            }
+            Self::Alternation(branches) => {
+                branches.iter().for_each(|branch| branch.mark_edge(edge, encoding, bytes));
+            }
+            Self::Repeat { sub, .. } | Self::Group { sub, .. } | Self::Atomic(sub) => {
+                sub.mark_edge(edge, encoding, bytes);
+            }
+            Self::BackReference { .. } | Self::Call(_) => bytes.fill(true),
+            _ => {}
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Edge {
+    First,
+    Last,
+}
