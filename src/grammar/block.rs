@@ -1,8 +1,10 @@
 //! The unit in which text travels from the readers to the engine.
 
+use std::ops::Range;
+
 use bytes::Bytes;
 
-use super::Grammar;
+use super::{Extent, Grammar, Index, LineEnds};
 use crate::error::Result;
 
 /// A self-contained stretch of text. It may begin and end anywhere in a line.
@@ -37,5 +39,55 @@ impl Block {
     /// Hands over the whole text; a grammar's comes in pieces of bounded size.
     pub(crate) fn expand(&self, mut emit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         with_grammar!(self, grammar => grammar.expand(emit), text => emit(text))
+    }
+
+    /// The length of the text, and how many times `terminator` is in it.
+    pub(crate) fn extent(&self, terminator: u8) -> Result<Extent> {
+        Ok(with_grammar!(self,
+            grammar => Index::new(grammar, LineEnds::only(terminator))?.total(),
+            text => Extent {
+                bytes: text.len() as u64,
+                lines: memchr::memchr_iter(terminator, text).count() as u64,
+            },
+        ))
+    }
+
+    /// The offset just after occurrence number `nth` (from 1) of `byte`, if there are so many.
+    pub(crate) fn offset_after(&self, byte: u8, nth: u64) -> Result<Option<u64>> {
+        let Some(earlier) = nth.checked_sub(1) else { return Ok(Some(0)) };
+        with_grammar!(self,
+            grammar => {
+                if !grammar.mentions(byte) {
+                    return Ok(None);
+                }
+                let index = Index::new(grammar, LineEnds::only(byte))?;
+                let mut cursor = index.cursor();
+                cursor.skip_to(Extent::after_lines(nth));
+                Ok((cursor.at().lines == nth).then_some(cursor.at().bytes))
+            },
+            text => {
+                let earlier = usize::try_from(earlier).unwrap_or(usize::MAX);
+                Ok(memchr::memchr_iter(byte, text).nth(earlier).map(|at| at as u64 + 1))
+            },
+        )
+    }
+
+    /// The part of the text that lies in `range`, still compressed.
+    pub(crate) fn slice(&self, range: Range<u64>) -> Result<Block> {
+        let end = range.end.min(self.text_len());
+        let start = range.start.min(end);
+        if end - start == self.text_len() {
+            return Ok(self.clone());
+        }
+        with_grammar!(self,
+            grammar => {
+                let index = Index::new(grammar, LineEnds::only(b'\n'))?;
+                let (mut cursor, mut symbols) = (index.cursor(), Vec::new());
+                cursor.skip_to(Extent::after_bytes(start));
+                cursor.take_to(Extent::after_bytes(end), &mut symbols);
+                grammar.cut(&symbols)
+            },
+            text => Ok(Block::Text(text.slice(start as usize..end as usize))),
+        )
     }
 }

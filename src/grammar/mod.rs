@@ -3,9 +3,19 @@
 //! Symbols 0 to 255 are those bytes, and symbol `256 + k` is rule `k`, a pair of smaller symbols.
 
 mod block;
+mod builder;
+mod edges;
+mod expand;
+mod index;
 mod symbol;
+#[cfg(test)]
+pub(crate) mod tests;
 
 pub(crate) use block::{Block, with_grammar};
+pub(crate) use builder::Builder;
+pub(crate) use edges::Edges;
+pub(crate) use expand::{Expander, MAX_LINE, line_too_long};
+pub(crate) use index::{Cursor, Extent, Index, LineEnds};
 pub(crate) use symbol::{Symbol, Symbols};
 
 use crate::error::{Error, Result};
@@ -74,13 +84,12 @@ impl<S: Symbol> Grammar<S> {
     pub(crate) fn lengths(&self) -> Result<Vec<u64>> {
         let (lengths, total) = self.measure()?;
         if total != self.text_len {
-            return Err(Error::damaged("the text is not as long as its header says"));
+            return Err(wrong_length());
         }
         Ok(lengths)
     }
 
     fn measure(&self) -> Result<(Vec<u64>, u64)> {
-        let too_long = || Error::refused("the text is 2^64 bytes long or more");
         let mut lengths = Vec::with_capacity(self.symbol_count());
         lengths.resize(FIRST_RULE, 1u64);
         for &[left, right] in &self.rules {
@@ -93,22 +102,44 @@ impl<S: Symbol> Grammar<S> {
     }
 
     /// Hands over the whole text in pieces of bounded size.
-    pub(crate) fn expand(&self, mut emit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        self.lengths()?;
-        let (mut piece, mut pending) = (Vec::new(), Vec::new());
-        for &symbol in self.sequence() {
-            pending.push(symbol);
-            while let Some(symbol) = pending.pop() {
-                match symbol.index().checked_sub(FIRST_RULE) {
-                    Some(rule) => pending.extend(self.rules[rule].iter().rev()),
-                    None => piece.push(symbol.index() as u8),
-                }
-                if piece.len() == 1 << 18 {
-                    emit(&piece)?;
-                    piece.clear();
-                }
-            }
-        }
-        emit(&piece)
+    pub(crate) fn expand(&self, emit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let mut expander = Expander::new(self);
+        expander.pool_all();
+        expander.stream(self.sequence(), self.text_len, emit)
     }
+
+    /// The text of `symbols`, as a grammar of its own.
+    pub(crate) fn cut(&self, symbols: &[S]) -> Result<Block> {
+        let mut builder = Builder::default();
+        builder.push_symbols(&self.rules, symbols);
+        builder.finish()
+    }
+
+    /// The text a byte at a time: slow, but with nothing to prepare, for a look at its start.
+    pub(crate) fn bytes(&self) -> impl Iterator<Item = u8> {
+        let (mut sequence, mut pending) = (self.sequence.iter().copied(), Vec::new());
+        std::iter::from_fn(move || {
+            let mut symbol = pending.pop().or_else(|| sequence.next())?;
+            while let Some(rule) = symbol.index().checked_sub(FIRST_RULE) {
+                let [left, right] = self.rules[rule];
+                pending.push(right);
+                symbol = left;
+            }
+            Some(symbol.index() as u8)
+        })
+    }
+
+    /// Whether any rule or the sequence names `byte`.
+    fn mentions(&self, byte: u8) -> bool {
+        let symbol = S::from_index(byte.into());
+        self.rules.as_flattened().contains(&symbol) || self.sequence.contains(&symbol)
+    }
+}
+
+pub(crate) fn too_long() -> Error {
+    Error::refused("the text is 2^64 bytes long or more")
+}
+
+fn wrong_length() -> Error {
+    Error::damaged("the text is not as long as its header says")
 }

@@ -1,0 +1,87 @@
+//! Makes a new grammar out of parts of others.
+
+use rustc_hash::FxHashMap;
+
+use super::{Block, FIRST_RULE, Grammar, Symbol, with_grammar};
+use crate::error::Result;
+
+/// A grammar under construction.
+#[derive(Default)]
+pub(crate) struct Builder {
+    rules: Vec<[u32; 2]>,
+    sequence: Vec<u32>,
+}
+
+impl Builder {
+    pub(crate) fn push_text(&mut self, text: &[u8]) {
+        self.sequence.extend(text.iter().map(|&byte| u32::from(byte)));
+    }
+
+    pub(crate) fn push_block(&mut self, block: &Block) {
+        with_grammar!(block,
+            grammar => self.push_symbols(grammar.rules(), grammar.sequence()),
+            text => self.push_text(text),
+        );
+    }
+
+    /// Appends the text of `symbols`, and takes along only those of `rules` that it needs.
+    pub(crate) fn push_symbols<S: Symbol>(&mut self, rules: &[[S; 2]], symbols: &[S]) {
+        if symbols.len() * 64 < rules.len() {
+            self.import(rules, symbols, FxHashMap::default());
+        } else {
+            self.import(rules, symbols, vec![0; rules.len()]);
+        }
+    }
+
+    fn import<S: Symbol>(&mut self, rules: &[[S; 2]], symbols: &[S], mut copies: impl Copies) {
+        let copy_of = |copies: &_, symbol: S| match symbol.index().checked_sub(FIRST_RULE) {
+            Some(rule) => Copies::get(copies, rule).ok_or(rule),
+            None => Ok(symbol.index() as u32),
+        };
+        let mut waiting = Vec::new();
+        for &symbol in symbols {
+            waiting.extend(copy_of(&copies, symbol).err());
+            while let Some(&rule) = waiting.last() {
+                match rules[rule].map(|half| copy_of(&copies, half)) {
+                    [Ok(left), Ok(right)] => {
+                        copies.set(rule, (FIRST_RULE + self.rules.len()) as u32);
+                        self.rules.push([left, right]);
+                        waiting.pop();
+                    }
+                    [Err(missing), _] | [_, Err(missing)] => waiting.push(missing),
+                }
+            }
+            self.sequence.extend(copy_of(&copies, symbol).ok());
+        }
+    }
+
+    pub(crate) fn finish(self) -> Result<Block> {
+        Grammar::new(self.rules, self.sequence).map(Block::Wide)
+    }
+}
+
+/// The new symbol of each old rule: a map for a small cut, an array for a large one.
+trait Copies {
+    fn get(&self, rule: usize) -> Option<u32>;
+    fn set(&mut self, rule: usize, symbol: u32);
+}
+
+impl Copies for FxHashMap<usize, u32> {
+    fn get(&self, rule: usize) -> Option<u32> {
+        FxHashMap::get(self, &rule).copied()
+    }
+
+    fn set(&mut self, rule: usize, symbol: u32) {
+        self.insert(rule, symbol);
+    }
+}
+
+impl Copies for Vec<u32> {
+    fn get(&self, rule: usize) -> Option<u32> {
+        Some(self[rule]).filter(|&symbol| symbol != 0)
+    }
+
+    fn set(&mut self, rule: usize, symbol: u32) {
+        self[rule] = symbol;
+    }
+}

@@ -1,0 +1,215 @@
+//! Finds lines and offsets in a grammar without expanding it.
+
+use std::ops::{Add, AddAssign};
+
+use super::{FIRST_RULE, Grammar, Symbol, too_long, wrong_length};
+use crate::error::Result;
+
+/// Sequence symbols from one checkpoint to the next.
+const CHECKPOINT: usize = 16;
+
+/// The one or two bytes that end a line. The first is the usual one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct LineEnds(pub(crate) [u8; 2]);
+
+impl LineEnds {
+    pub(crate) const fn only(byte: u8) -> Self {
+        Self([byte; 2])
+    }
+
+    pub(crate) fn terminator(self) -> u8 {
+        self.0[0]
+    }
+
+    pub(crate) fn contains(self, byte: u8) -> bool {
+        self.0.contains(&byte)
+    }
+}
+
+/// An amount of text, or the place that it leads to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Extent {
+    pub(crate) bytes: u64,
+    /// Line ends; an unfinished last line is not counted.
+    pub(crate) lines: u64,
+}
+
+impl Extent {
+    /// As a goal: the place just after line end number `lines`.
+    pub(crate) fn after_lines(lines: u64) -> Self {
+        Self { bytes: u64::MAX, lines }
+    }
+
+    /// As a goal: the place just after byte number `bytes`.
+    pub(crate) fn after_bytes(bytes: u64) -> Self {
+        Self { bytes, lines: u64::MAX }
+    }
+
+    /// Whether a walk to `goal` can come this far and be sure that it has not gone too far.
+    #[inline]
+    fn within(self, goal: Self) -> bool {
+        self.bytes <= goal.bytes && self.lines < goal.lines
+    }
+}
+
+impl Add for Extent {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self {
+            bytes: self.bytes.wrapping_add(other.bytes),
+            lines: self.lines.wrapping_add(other.lines),
+        }
+    }
+}
+
+impl AddAssign for Extent {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+/// The extent of every symbol, and of the sequence up to every checkpoint.
+pub(crate) struct Index<'g, S: Symbol> {
+    grammar: &'g Grammar<S>,
+    extents: Vec<Extent>,
+    checkpoints: Vec<Extent>,
+    total: Extent,
+}
+
+impl<'g, S: Symbol> Index<'g, S> {
+    /// Fails if the text is not as long as the grammar claims.
+    pub(crate) fn new(grammar: &'g Grammar<S>, line_ends: LineEnds) -> Result<Self> {
+        let mut extents = Vec::with_capacity(grammar.symbol_count());
+        let of_byte = |byte| Extent { bytes: 1, lines: line_ends.contains(byte).into() };
+        extents.extend((0..=u8::MAX).map(of_byte));
+        let mut wrapped = false;
+        for &[left, right] in grammar.rules() {
+            let left = extents[left.index()];
+            let both = left + extents[right.index()];
+            wrapped |= both.bytes < left.bytes;
+            extents.push(both);
+        }
+        let mut total = Extent::default();
+        let mut checkpoints = Vec::with_capacity(grammar.sequence().len() / CHECKPOINT + 1);
+        for stretch in grammar.sequence().chunks(CHECKPOINT) {
+            checkpoints.push(total);
+            for symbol in stretch {
+                let extent = extents[symbol.index()];
+                total += extent;
+                wrapped |= total.bytes < extent.bytes;
+            }
+        }
+        if wrapped {
+            return Err(too_long());
+        }
+        if total.bytes != grammar.text_len() {
+            return Err(wrong_length());
+        }
+        Ok(Self { grammar, extents, checkpoints, total })
+    }
+
+    pub(crate) fn total(&self) -> Extent {
+        self.total
+    }
+
+    #[inline]
+    pub(crate) fn extent(&self, symbol: S) -> Extent {
+        self.extents[symbol.index()]
+    }
+
+    /// The extent of the sequence before `position`.
+    pub(crate) fn before(&self, position: usize) -> Extent {
+        let checkpoint = position / CHECKPOINT;
+        let Some(&start) = self.checkpoints.get(checkpoint) else { return self.total };
+        let rest = &self.grammar.sequence()[checkpoint * CHECKPOINT..position];
+        rest.iter().fold(start, |sum, &symbol| sum + self.extent(symbol))
+    }
+
+    pub(crate) fn cursor(&self) -> Cursor<'_, S> {
+        Cursor { index: self, next: 0, pending: Vec::new(), at: Extent::default() }
+    }
+}
+
+/// A place in the text that only moves forward, so that no depth is descended twice.
+pub(crate) struct Cursor<'i, S: Symbol> {
+    index: &'i Index<'i, S>,
+    /// The first sequence position not yet entered.
+    next: usize,
+    /// What is left of the entered symbol, last part first.
+    pending: Vec<S>,
+    at: Extent,
+}
+
+impl<S: Symbol> Cursor<'_, S> {
+    pub(crate) fn at(&self) -> Extent {
+        self.at
+    }
+
+    /// Moves until either part of `goal` is reached, or the text ends.
+    pub(crate) fn skip_to(&mut self, goal: Extent) {
+        self.walk(goal, |_| ());
+    }
+
+    /// Like `skip_to`, and appends symbols that spell the text passed.
+    pub(crate) fn take_to(&mut self, goal: Extent, symbols: &mut Vec<S>) {
+        self.walk(goal, |passed| symbols.extend_from_slice(passed));
+    }
+
+    #[inline(always)]
+    fn walk(&mut self, goal: Extent, mut pass: impl FnMut(&[S])) {
+        let (rules, sequence) = (self.index.grammar.rules(), self.index.grammar.sequence());
+        while self.at.bytes < goal.bytes && self.at.lines < goal.lines {
+            let mut symbol = match self.pending.pop() {
+                Some(symbol) => symbol,
+                None => {
+                    let from = self.next;
+                    self.pass_whole_symbols(goal);
+                    pass(&sequence[from..self.next]);
+                    match sequence.get(self.next) {
+                        Some(&symbol) if self.at.bytes < goal.bytes => {
+                            self.next += 1;
+                            symbol
+                        }
+                        _ => return,
+                    }
+                }
+            };
+            while symbol.index() >= FIRST_RULE
+                && !(self.at + self.index.extent(symbol)).within(goal)
+            {
+                let [left, right] = rules[symbol.index() - FIRST_RULE];
+                self.pending.push(right);
+                symbol = left;
+            }
+            self.at += self.index.extent(symbol);
+            pass(&[symbol]);
+        }
+    }
+
+    fn pass_whole_symbols(&mut self, goal: Extent) {
+        // Galloping keeps a short move as cheap as a long one.
+        let first = self.next / CHECKPOINT + 1;
+        let ahead = self.index.checkpoints.get(first..).unwrap_or_default();
+        let mut reach = 1;
+        while ahead.get(reach - 1).is_some_and(|place| place.within(goal)) {
+            reach *= 2;
+        }
+        let unsure = &ahead[reach / 2..(reach - 1).min(ahead.len())];
+        let passed = reach / 2 + unsure.partition_point(|place| place.within(goal));
+        if passed > 0 {
+            self.at = ahead[passed - 1];
+            self.next = (first + passed - 1) * CHECKPOINT;
+        }
+        for &symbol in &self.index.grammar.sequence()[self.next..] {
+            let after = self.at + self.index.extent(symbol);
+            if !after.within(goal) {
+                break;
+            }
+            self.at = after;
+            self.next += 1;
+        }
+    }
+}
