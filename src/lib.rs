@@ -1,6 +1,7 @@
 //! grep for compressed text that searches the compressed form itself.
 
 mod error;
+mod intern;
 
 mod grammar;
 

@@ -1,1 +1,3 @@
-//! engine
+//! Reads a grammar over the monoid of a pattern.
+
+pub(crate) mod matrix;

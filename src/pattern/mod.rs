@@ -8,6 +8,7 @@ mod error;
 mod filter;
 mod locale;
 mod matcher;
+pub(crate) mod nfa;
 mod syntax;
 mod tree;
 

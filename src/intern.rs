@@ -1,0 +1,50 @@
+//! Stores each distinct slice once, and numbers the slices in order of arrival.
+
+use std::hash::{BuildHasher, Hash};
+
+use hashbrown::{HashTable, hash_table::Entry};
+use rustc_hash::FxBuildHasher;
+
+pub(crate) struct Interner<T> {
+    items: Vec<T>,
+    /// Slice `id` is `items[bounds[id]..bounds[id + 1]]`.
+    bounds: Vec<usize>,
+    ids: HashTable<u32>,
+}
+
+impl<T: Copy + Eq + Hash> Interner<T> {
+    pub(crate) fn new() -> Self {
+        Self { items: Vec::new(), bounds: vec![0], ids: HashTable::new() }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.ids.len()
+    }
+
+    /// Roughly, the bytes in use.
+    pub(crate) fn memory(&self) -> usize {
+        size_of_val(&self.items[..]) + self.len() * 16
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, id: u32) -> &[T] {
+        &self.items[self.bounds[id as usize]..self.bounds[id as usize + 1]]
+    }
+
+    /// The id of `slice`; a new one equals the `len` before the call.
+    pub(crate) fn intern(&mut self, slice: &[T]) -> u32 {
+        let Self { items, bounds, ids } = self;
+        let stored = |id: u32| &items[bounds[id as usize]..bounds[id as usize + 1]];
+        let hash = |slice: &[T]| FxBuildHasher.hash_one(slice);
+        match ids.entry(hash(slice), |&id| stored(id) == slice, |&id| hash(stored(id))) {
+            Entry::Occupied(entry) => *entry.get(),
+            Entry::Vacant(entry) => {
+                let id = bounds.len() as u32 - 1;
+                entry.insert(id);
+                items.extend_from_slice(slice);
+                bounds.push(items.len());
+                id
+            }
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! The minimal DFA of a small NFA, built only as long as it stays small itself.
+
+use rustc_hash::FxHashMap;
+
+use super::{Answer, ByteClasses, Nfa, StateId};
+use crate::intern::Interner;
+
+/// The subset construction gives up here; minimising may still bring fewer within bounds.
+const MAX_SUBSETS: usize = 400;
+
+type Subset = [u64; 4];
+
+pub(crate) struct Dfa {
+    classes: ByteClasses,
+    /// Indexed by `state * classes + class`.
+    next: Vec<u8>,
+    at_end: Vec<Answer>,
+}
+
+impl Dfa {
+    pub(crate) const START: u8 = 0;
+    /// A state fits a byte, and leaves one value free.
+    pub(crate) const MAX_STATES: usize = 255;
+
+    pub(crate) fn new(nfa: &Nfa) -> Option<Self> {
+        let (next, at_end) = determinise(nfa)?;
+        let classes = nfa.classes.count();
+        let (groups, group_count) = equivalent_states(&next, &at_end, classes);
+        if group_count > Self::MAX_STATES {
+            return None;
+        }
+        let mut dfa = Self { classes: nfa.classes.clone(), next: Vec::new(), at_end: Vec::new() };
+        for (state, row) in next.chunks(classes).enumerate() {
+            if groups[state] as usize == dfa.at_end.len() {
+                dfa.next.extend(row.iter().map(|&target| groups[target as usize] as u8));
+                dfa.at_end.push(at_end[state]);
+            }
+        }
+        Some(dfa)
+    }
+
+    pub(crate) fn classes(&self) -> &ByteClasses {
+        &self.classes
+    }
+
+    pub(crate) fn state_count(&self) -> usize {
+        self.at_end.len()
+    }
+
+    #[inline]
+    pub(crate) fn next(&self, state: u8, class: usize) -> u8 {
+        self.next[usize::from(state) * self.classes.count() + class]
+    }
+
+    pub(crate) fn at_end(&self, state: u8) -> Answer {
+        self.at_end[usize::from(state)]
+    }
+
+    pub(crate) fn is_always_sure(&self) -> bool {
+        !self.at_end.contains(&Answer::Maybe)
+    }
+}
+
+fn subset_of(states: &[StateId]) -> Subset {
+    let mut subset = Subset::default();
+    for &state in states {
+        subset[state as usize / 64] |= 1 << (state % 64);
+    }
+    subset
+}
+
+fn members(subset: Subset) -> impl Iterator<Item = StateId> {
+    (0..).step_by(64).zip(subset).flat_map(|(base, mut word)| {
+        std::iter::from_fn(move || {
+            let bit = (word != 0).then(|| word.trailing_zeros())?;
+            word &= word - 1;
+            Some(base + bit)
+        })
+    })
+}
+
+fn contains(subset: &Subset, state: StateId) -> bool {
+    subset[state as usize / 64] >> (state % 64) & 1 != 0
+}
+
+fn determinise(nfa: &Nfa) -> Option<(Vec<u32>, Vec<Answer>)> {
+    if nfa.state_count() > Subset::default().len() * 64 {
+        return None;
+    }
+    let classes = nfa.classes.count();
+    let states = 0..nfa.state_count() as StateId;
+    let moves = states.clone().flat_map(|state| (0..classes).map(move |class| (state, class)));
+    let moves: Vec<Subset> = moves.map(|(from, on)| subset_of(nfa.successors(from, on))).collect();
+    let doubtful: Vec<_> = states.filter(|&s| nfa.sure_twins[s as usize].is_some()).collect();
+    let doubtful = subset_of(&doubtful);
+
+    let mut subsets = vec![subset_of(&[Nfa::START])];
+    let mut ids = FxHashMap::from_iter([(subsets[0], 0)]);
+    let (mut next, mut at_end) = (Vec::new(), Vec::new());
+    let mut reached = vec![Subset::default(); classes];
+    while let Some(&subset) = subsets.get(at_end.len()) {
+        at_end.push(members(subset).map(|state| nfa.at_end(state)).max().unwrap_or(Answer::No));
+        reached.fill(Subset::default());
+        for state in members(subset) {
+            for (sum, step) in reached.iter_mut().zip(&moves[state as usize * classes..]) {
+                *sum = std::array::from_fn(|word| sum[word] | step[word]);
+            }
+        }
+        for mut target in reached.iter().copied() {
+            if let Some(matched) = nfa.matched.filter(|&matched| contains(&target, matched)) {
+                target = subset_of(&[matched]);
+            }
+            for state in members(std::array::from_fn(|word| target[word] & doubtful[word])) {
+                if nfa.sure_twins[state as usize].is_some_and(|twin| contains(&target, twin)) {
+                    target[state as usize / 64] &= !(1 << (state % 64));
+                }
+            }
+            next.push(*ids.entry(target).or_insert_with(|| {
+                subsets.push(target);
+                subsets.len() as u32 - 1
+            }));
+        }
+        if subsets.len() > MAX_SUBSETS {
+            return None;
+        }
+    }
+    Some((next, at_end))
+}
+
+/// Moore's refinement. Groups are numbered in the order of their first state.
+fn equivalent_states(next: &[u32], at_end: &[Answer], classes: usize) -> (Vec<u16>, usize) {
+    let mut groups: Vec<u16> = at_end.iter().map(|&answer| answer as u16).collect();
+    let (mut group_count, mut signature) = (0, Vec::new());
+    loop {
+        let mut signatures = Interner::new();
+        let refined = next.chunks(classes).zip(&groups).map(|(row, &group)| {
+            signature.clear();
+            signature.push(group);
+            signature.extend(row.iter().map(|&target| groups[target as usize]));
+            signatures.intern(&signature) as u16
+        });
+        groups = refined.collect();
+        if signatures.len() == group_count || signatures.len() == groups.len() {
+            return (groups, signatures.len());
+        }
+        group_count = signatures.len();
+    }
+}
