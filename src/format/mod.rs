@@ -1,1 +1,7 @@
-//! format
+//! Stored bytes to blocks of text and back.
+
+mod os;
+mod source;
+
+pub(crate) use os::before_truncation_exit;
+pub(crate) use source::Source;
