@@ -1,0 +1,124 @@
+//! Chooses how a block is kept, and prepares its frame.
+
+use super::body;
+use super::fields::{MAX_ZSTD_LEN, pad, put_zstd};
+use super::header::{self, Header, Kind, Place};
+use super::rules::Sorted;
+use crate::error::Result;
+use crate::grammar::{Block, Extent, FIRST_RULE, Grammar, Symbol, with_grammar};
+
+/// A grammar may exceed its text by this many bytes and stay a grammar, so that tiny blocks take
+/// the same path through a reader as large ones.
+const GRAMMAR_ALLOWANCE: usize = 24;
+
+/// Below this, setting up zstd costs a search more than the saved bytes are worth.
+const MIN_ZSTD_LEN: usize = 4 << 10;
+
+/// What to favour in laying out a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Packing {
+    /// Search speed: symbols have a fixed width.
+    Plain,
+    /// Size: symbols are coded by frequency and recency.
+    Dense,
+}
+
+/// A frame that lacks only its place in an archive.
+pub(crate) struct EncodedBlock {
+    pub(super) header: Header,
+    pub(super) body: Vec<u8>,
+}
+
+impl EncodedBlock {
+    pub(super) fn new(kind: Kind, mut body: Vec<u8>, extent: Extent, ends_line: bool) -> Self {
+        pad(&mut body);
+        let mask = hide_headers(&mut body);
+        let (body_len, body_checksum) = (body.len() as u64, crc32fast::hash(&body));
+        let place = Place::default();
+        let header = Header { kind, ends_line, mask, body_len, extent, place, body_checksum };
+        Self { header, body }
+    }
+}
+
+/// Masks `body` until it holds nothing that passes for a header. Otherwise a reader looking for
+/// the next frame after damage would take the blocks of a stored archive for its own.
+fn hide_headers(body: &mut [u8]) -> u8 {
+    let mut mask = 0u8;
+    while header::find(body).is_some() {
+        let Some(next) = mask.checked_add(1) else { break };
+        body.iter_mut().for_each(|byte| *byte ^= mask ^ next);
+        mask = next;
+    }
+    mask
+}
+
+/// Encodes any valid block. Only a grammar that hardly compresses is ever expanded.
+pub(crate) fn encode_block(block: &Block, packing: Packing) -> Result<EncodedBlock> {
+    let (extent, ends_line) = measure(block)?;
+    let (kind, body) = with_grammar!(block,
+        grammar => grammar_body(grammar, packing)?,
+        text => text_body(text, packing)?,
+    );
+    let poor = block.text_len() / 3 < body.len() as u64;
+    if poor && !matches!(block, Block::Text(_)) {
+        let mut text = Vec::new();
+        block.expand(|piece| {
+            text.extend_from_slice(piece);
+            Ok(())
+        })?;
+        let (text_kind, text_body) = text_body(&text, packing)?;
+        // A search of even a poor grammar is several times faster than zstd's decoding.
+        let margin = match (text_kind, packing) {
+            (Kind::ZSTD, Packing::Plain) => text_body.len() / 4,
+            (Kind::ZSTD, Packing::Dense) => text_body.len() / 16,
+            _ => GRAMMAR_ALLOWANCE,
+        };
+        if body.len() > (text_body.len() + margin).min(text.len() + GRAMMAR_ALLOWANCE) {
+            return Ok(EncodedBlock::new(text_kind, text_body, extent, ends_line));
+        }
+    }
+    Ok(EncodedBlock::new(kind, body, extent, ends_line))
+}
+
+fn grammar_body<S: Symbol>(grammar: &Grammar<S>, packing: Packing) -> Result<(Kind, Vec<u8>)> {
+    let sorted = Sorted::new(grammar);
+    let plain = body::encode_plain(&sorted);
+    if packing == Packing::Dense && sorted.sequence.len().max(sorted.symbol_count()) <= MAX_ZSTD_LEN
+    {
+        let dense = body::encode_dense(&sorted)?;
+        if dense.len() < plain.len() {
+            return Ok((Kind::DENSE, dense));
+        }
+    }
+    Ok((Kind::PLAIN, plain))
+}
+
+fn text_body(text: &[u8], packing: Packing) -> Result<(Kind, Vec<u8>)> {
+    if (MIN_ZSTD_LEN..=MAX_ZSTD_LEN).contains(&text.len()) {
+        let mut body = Vec::new();
+        put_zstd(&mut body, text, 3)?;
+        if body.len() < text.len() - text.len() / 32 {
+            if packing == Packing::Dense {
+                body.clear();
+                put_zstd(&mut body, text, 17)?;
+            }
+            return Ok((Kind::ZSTD, body));
+        }
+    }
+    Ok((Kind::STORED, text.to_vec()))
+}
+
+/// The extent of a block's text, and whether its last byte is a newline.
+pub(super) fn measure(block: &Block) -> Result<(Extent, bool)> {
+    let last_byte =
+        with_grammar!(block, grammar => last_byte(grammar), text => text.last().copied());
+    Ok((block.extent(b'\n')?, last_byte == Some(b'\n')))
+}
+
+fn last_byte<S: Symbol>(grammar: &Grammar<S>) -> Option<u8> {
+    let mut symbol = grammar.sequence().last()?.index();
+    while let Some(rule) = symbol.checked_sub(FIRST_RULE) {
+        symbol = grammar.rules()[rule][1].index();
+    }
+    Some(symbol as u8)
+}

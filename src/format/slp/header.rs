@@ -1,0 +1,147 @@
+//! The header in front of every frame.
+
+use super::fields::{Fields, pad, put_number};
+use crate::error::{Error, Result};
+use crate::grammar::Extent;
+
+/// The first bytes of every frame, and so of every archive.
+pub(crate) const MAGIC: [u8; 4] = *b"\x89SLP";
+
+const VERSION: u8 = 1;
+
+/// A header states its length in one byte.
+pub(super) const MAX_HEADER_LEN: usize = u8::MAX as usize;
+
+const VERSION_AT: usize = 4;
+const LEN_AT: usize = 5;
+
+const ENDS_LINE: u8 = 1;
+/// Flags that change the meaning of a frame. The other unknown ones are ignored.
+const FLAGS_TO_REFUSE: u8 = 0xf0;
+
+/// What a frame's body holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Kind(pub(super) u8);
+
+impl Kind {
+    pub(super) const END: Self = Self(0);
+    pub(super) const STORED: Self = Self(1);
+    pub(super) const ZSTD: Self = Self(2);
+    pub(super) const PLAIN: Self = Self(3);
+    pub(super) const DENSE: Self = Self(4);
+
+    pub(super) fn is_optional(self) -> bool {
+        self.0 >= 0x80
+    }
+}
+
+/// The sum of two extents that come from a file.
+pub(super) fn checked_sum(first: Extent, second: Extent) -> Result<Extent> {
+    match (first.bytes.checked_add(second.bytes), first.lines.checked_add(second.lines)) {
+        (Some(bytes), Some(lines)) => Ok(Extent { bytes, lines }),
+        _ => Err(Error::refused("the text is 2^64 bytes long or more")),
+    }
+}
+
+/// What comes before a frame in its archive.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Place {
+    pub(super) frames: u64,
+    pub(super) text: Extent,
+}
+
+impl Place {
+    pub(super) fn after(self, extent: Extent) -> Result<Self> {
+        Ok(Self { frames: self.frames.saturating_add(1), text: checked_sum(self.text, extent)? })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Header {
+    pub(super) kind: Kind,
+    pub(super) ends_line: bool,
+    /// Every byte of the body is stored XORed with this.
+    pub(super) mask: u8,
+    pub(super) body_len: u64,
+    pub(super) extent: Extent,
+    pub(super) place: Place,
+    pub(super) body_checksum: u32,
+}
+
+/// Whether `bytes` start with a whole header whose checksum holds, of whatever version.
+pub(crate) fn starts_archive(bytes: &[u8]) -> bool {
+    sound_header(bytes).is_some()
+}
+
+/// The header at the start of `bytes`, if it is whole and its checksum holds.
+pub(super) fn sound_header(bytes: &[u8]) -> Option<&[u8]> {
+    let header = bytes.get(..usize::from(*bytes.get(LEN_AT)?))?;
+    let (covered, checksum) = header.split_last_chunk()?;
+    let sound = covered.starts_with(&MAGIC)
+        && covered.len() > LEN_AT
+        && crc32fast::hash(covered) == u32::from_le_bytes(*checksum);
+    sound.then_some(header)
+}
+
+/// Where the first sound header in `bytes` starts.
+pub(super) fn find(bytes: &[u8]) -> Option<usize> {
+    memchr::memmem::find_iter(bytes, &MAGIC).find(|&at| starts_archive(&bytes[at..]))
+}
+
+/// Whether `bytes`, the last of the input, could be the first part of a header.
+pub(super) fn is_cut_header(bytes: &[u8]) -> bool {
+    bytes.iter().zip(MAGIC).all(|(&byte, magic)| byte == magic)
+        && bytes.get(LEN_AT).is_none_or(|&len| bytes.len() < len.into())
+}
+
+impl Header {
+    /// Reads what [`sound_header`] returned.
+    pub(super) fn parse(header: &[u8]) -> Result<Self> {
+        let newer = |what| Error::refused(format!("{what} needs a newer version of this program"));
+        if header[VERSION_AT] != VERSION {
+            return Err(newer(format!("version {} of the .slp format", header[VERSION_AT])));
+        }
+        let malformed = || Error::damaged("a block header is malformed");
+        let (fields, &body_checksum) = header[..header.len() - 4]
+            .get(LEN_AT + 1..)
+            .and_then(<[u8]>::split_last_chunk)
+            .ok_or_else(malformed)?;
+        let (&[kind, flags, mask], numbers) = fields.split_first_chunk().ok_or_else(malformed)?;
+        if flags & FLAGS_TO_REFUSE != 0 {
+            return Err(newer(format!("a block with the flags {flags:#04x}")));
+        }
+        let mut numbers = Fields::new(numbers);
+        let mut number = || numbers.number().map_err(|_| malformed());
+        let header = Self {
+            kind: Kind(kind),
+            ends_line: flags & ENDS_LINE != 0,
+            mask,
+            body_len: number()?,
+            extent: Extent { bytes: number()?, lines: number()? },
+            place: Place { frames: number()?, text: Extent { bytes: number()?, lines: number()? } },
+            body_checksum: u32::from_le_bytes(body_checksum),
+        };
+        let Self { kind, extent, place, .. } = header;
+        let holds_text = kind != Kind::END && !kind.is_optional();
+        let consistent = extent.lines <= extent.bytes
+            && place.text.lines <= place.text.bytes
+            && (holds_text || extent.bytes == 0)
+            && (!header.ends_line || extent.lines > 0);
+        if consistent { Ok(header) } else { Err(malformed()) }
+    }
+
+    pub(super) fn to_bytes(self) -> Vec<u8> {
+        let Self { kind, ends_line, mask, body_len, extent, place, body_checksum } = self;
+        let mut out = MAGIC.to_vec();
+        out.extend([VERSION, 0, kind.0, if ends_line { ENDS_LINE } else { 0 }, mask]);
+        let Place { frames, text } = place;
+        for number in [body_len, extent.bytes, extent.lines, frames, text.bytes, text.lines] {
+            put_number(&mut out, number);
+        }
+        pad(&mut out);
+        out.extend(body_checksum.to_le_bytes());
+        out[LEN_AT] = (out.len() + 4) as u8;
+        out.extend(crc32fast::hash(&out).to_le_bytes());
+        out
+    }
+}
