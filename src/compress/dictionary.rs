@@ -1,0 +1,252 @@
+//! Finds the rules whose text starts at a position, and parses text with them.
+//!
+//! The texts are kept in a trie that takes eight bytes a step. Its edges lie in one hash table,
+//! behind a bit filter that fits the cache and answers for most of the edges that do not exist.
+
+use crate::grammar::FIRST_RULE;
+
+/// Bytes on a full edge. Only full edges have children.
+const STEP: usize = 8;
+
+/// Longer rules are left out, which bounds the work at each position. RePair finds them again.
+const MAX_LEN: usize = 512;
+
+/// The symbol of an edge that only leads on to longer texts.
+const NO_SYMBOL: u32 = u32::MAX;
+
+const ROOT: u32 = 0;
+
+/// Filter bits for each slot of the table, as a power of two.
+const FILTER_SHIFT: u32 = 3;
+
+#[derive(Clone, Copy, Default)]
+struct Edge {
+    /// Its bytes, little-endian, filled up with zeros.
+    bytes: u64,
+    /// The parent and the number of bytes; zero in an empty slot.
+    origin: u32,
+    symbol: u32,
+}
+
+/// A place in the trie, reached by full edges.
+#[derive(Clone, Copy)]
+struct Node {
+    /// One more than the slot of the edge that leads here.
+    id: u32,
+    /// Made from the text alone, so that a step need not wait for the previous step's load.
+    hash: u64,
+}
+
+impl Node {
+    const ROOT: Self = Self { id: ROOT, hash: 0 };
+
+    #[inline(always)]
+    fn key(self, word: u64, len: usize) -> Key {
+        let bytes = word & (u64::MAX >> (64 - 8 * len));
+        let seed = self.hash.rotate_left(29).wrapping_add((len as u64) << 59);
+        let hash = (bytes ^ seed).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        Key { bytes, origin: self.id << 4 | len as u32, hash }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Key {
+    bytes: u64,
+    origin: u32,
+    hash: u64,
+}
+
+/// A symbol whose text starts at the position in question.
+#[derive(Clone, Copy, Default)]
+struct Match {
+    symbol: u32,
+    len: u32,
+}
+
+/// The texts of a set of rules.
+#[derive(Default)]
+pub(super) struct Dictionary {
+    edges: Vec<Edge>,
+    filter: Vec<u64>,
+    /// Brings a hash down to a bit of the filter.
+    shift: u32,
+    texts: Vec<u8>,
+}
+
+/// The eight bytes at `at`, with zeros past the end.
+#[inline(always)]
+fn word_at(text: &[u8], at: usize) -> u64 {
+    match text[at..].first_chunk() {
+        Some(&bytes) => u64::from_le_bytes(bytes),
+        None => text[at..].iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
+    }
+}
+
+impl Dictionary {
+    pub(super) fn rebuild(&mut self, rules: &[[u32; 2]]) {
+        let mut texts = std::mem::take(&mut self.texts);
+        texts.clear();
+        texts.extend(0..=u8::MAX);
+        let mut spans: Vec<_> = (0..FIRST_RULE).map(|byte| byte..byte + 1).collect();
+        let mut edge_bound = 0;
+        for rule in rules {
+            let [left, right] = rule.map(|child| spans[child as usize].clone());
+            let start = texts.len();
+            if !left.is_empty() && !right.is_empty() && left.len() + right.len() <= MAX_LEN {
+                edge_bound += (left.len() % STEP + right.len()).div_ceil(STEP);
+                texts.extend_from_within(left);
+                texts.extend_from_within(right);
+            }
+            spans.push(start..texts.len());
+        }
+        let slots = (edge_bound * 3 / 2 + 64).next_power_of_two();
+        self.edges.clear();
+        self.edges.resize(slots, Edge::default());
+        self.filter.clear();
+        self.filter.resize((slots << FILTER_SHIFT) / 64, 0);
+        self.shift = 64 - slots.ilog2() - FILTER_SHIFT;
+
+        // Each rule goes on from the last node on the path of its left half.
+        let mut last_nodes = vec![Node::ROOT; FIRST_RULE];
+        for (symbol, &[left, _]) in (FIRST_RULE..).zip(rules) {
+            let mut node = last_nodes[left as usize];
+            let span = &spans[symbol];
+            let shared = spans[left as usize].len() / STEP * STEP;
+            for at in (span.start + shared..span.end).step_by(STEP) {
+                let len = STEP.min(span.end - at);
+                let key = node.key(word_at(&texts, at), len);
+                let slot = self.insert(key);
+                if at + len == span.end && self.edges[slot].symbol == NO_SYMBOL {
+                    self.edges[slot].symbol = symbol as u32;
+                }
+                if len == STEP {
+                    node = Node { id: slot as u32 + 1, hash: key.hash };
+                }
+            }
+            last_nodes.push(node);
+        }
+        self.texts = texts;
+    }
+
+    fn insert(&mut self, key: Key) -> usize {
+        self.find(key).unwrap_or_else(|slot| {
+            let bit = (key.hash >> self.shift) as usize;
+            self.filter[bit / 64] |= 1 << (bit % 64);
+            self.edges[slot] = Edge { bytes: key.bytes, origin: key.origin, symbol: NO_SYMBOL };
+            slot
+        })
+    }
+
+    #[inline(always)]
+    fn may_hold(&self, key: Key) -> bool {
+        let bit = (key.hash >> self.shift) as usize;
+        self.filter[bit / 64] >> (bit % 64) & 1 != 0
+    }
+
+    /// The slot that holds `key`, or else the empty one where it belongs.
+    #[inline(always)]
+    fn find(&self, key: Key) -> Result<usize, usize> {
+        let mut slot = (key.hash >> self.shift >> FILTER_SHIFT) as usize;
+        loop {
+            let edge = &self.edges[slot];
+            if edge.bytes == key.bytes && edge.origin == key.origin {
+                return Ok(slot);
+            }
+            if edge.origin == 0 {
+                return Err(slot);
+            }
+            slot = (slot + 1) & (self.edges.len() - 1);
+        }
+    }
+
+    /// Offers the matches at the start of `text`, longest first, until `enough` says so.
+    #[inline(always)]
+    fn matches(&self, text: &[u8], path: &mut Path, mut enough: impl FnMut(Match) -> bool) {
+        let mut depth = 0;
+        while let Some(&bytes) = text[depth * STEP..].first_chunk() {
+            let key = path[depth].key(u64::from_le_bytes(bytes), STEP);
+            let Some(Ok(slot)) = self.may_hold(key).then(|| self.find(key)) else { break };
+            depth += 1;
+            path[depth] = Node { id: slot as u32 + 1, hash: key.hash };
+        }
+        loop {
+            let (node, at) = (path[depth], depth * STEP);
+            let word = word_at(text, at);
+            let mut lengths = 0u32;
+            for len in 1..STEP {
+                lengths |= u32::from(self.may_hold(node.key(word, len))) << len;
+            }
+            lengths &= (2 << (text.len() - at).min(STEP)) - 1;
+            while let Some(len) = lengths.checked_ilog2() {
+                lengths ^= 1 << len;
+                if let Ok(slot) = self.find(node.key(word, len as usize))
+                    && enough(Match { symbol: self.edges[slot].symbol, len: at as u32 + len })
+                {
+                    return;
+                }
+            }
+            if depth == 0 {
+                enough(Match { symbol: text[0].into(), len: 1 });
+                return;
+            }
+            let symbol = self.edges[node.id as usize - 1].symbol;
+            if symbol != NO_SYMBOL && enough(Match { symbol, len: at as u32 }) {
+                return;
+            }
+            depth -= 1;
+        }
+    }
+
+    /// Appends a parse of `text` that always takes the longest match.
+    pub(super) fn parse_greedily(&self, mut text: &[u8], sequence: &mut Vec<u32>) {
+        let mut path = EMPTY_PATH;
+        while !text.is_empty() {
+            let mut longest = Match::default();
+            self.matches(text, &mut path, |found| {
+                longest = found;
+                true
+            });
+            sequence.push(longest.symbol);
+            text = &text[longest.len as usize..];
+        }
+    }
+
+    /// Appends the shortest parse of `text` among those that take one of the `choices` longest
+    /// matches at each step.
+    pub(super) fn parse_shortest(&self, text: &[u8], choices: usize, sequence: &mut Vec<u32>) {
+        let mut path = EMPTY_PATH;
+        let mut arrivals = Vec::new();
+        for text in text.chunks(1 << 16) {
+            arrivals.clear();
+            arrivals.resize(text.len() + 1, (u32::MAX, Match::default()));
+            arrivals[0].0 = 0;
+            for at in 0..text.len() {
+                let steps = arrivals[at].0;
+                if steps == u32::MAX {
+                    continue;
+                }
+                let mut left = choices;
+                self.matches(&text[at..], &mut path, |found| {
+                    let arrival = &mut arrivals[at + found.len as usize];
+                    if steps + 1 < arrival.0 {
+                        *arrival = (steps + 1, found);
+                    }
+                    left -= 1;
+                    left == 0
+                });
+            }
+            let (start, mut at) = (sequence.len(), text.len());
+            while at > 0 {
+                let (_, last) = arrivals[at];
+                sequence.push(last.symbol);
+                at -= last.len as usize;
+            }
+            sequence[start..].reverse();
+        }
+    }
+}
+
+/// The nodes passed on the way down, from the root.
+type Path = [Node; MAX_LEN / STEP + 1];
+
+const EMPTY_PATH: Path = [Node::ROOT; MAX_LEN / STEP + 1];
