@@ -1,1 +1,3 @@
 //! Tests that run the programs, in one binary so that they link once.
+
+mod support;

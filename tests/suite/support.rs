@@ -1,0 +1,149 @@
+//! Runs programs in scratch directories, and finds the outside tools that some tests need.
+
+use std::ffi::OsStr;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
+use std::{env, fmt, fs, thread};
+
+pub const ZGREP: &str = env!("CARGO_BIN_EXE_zgrep");
+pub const SLP: &str = env!("CARGO_BIN_EXE_slp");
+
+/// A directory that is removed with the value.
+pub struct Scratch(tempfile::TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// Writes a file, and any directories above it.
+    pub fn write(&self, name: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> &Self {
+        let path = self.path(name);
+        fs::create_dir_all(path.parent().unwrap()).unwrap();
+        fs::write(path, bytes).unwrap();
+        self
+    }
+
+    /// A program that starts here, in the C locale, with none of grep's variables set.
+    pub fn command(&self, program: impl AsRef<OsStr>) -> Command {
+        let mut command = Command::new(program);
+        command.current_dir(self.0.path()).env("LC_ALL", "C");
+        for variable in ["GREP_COLOR", "GREP_COLORS", "POSIXLY_CORRECT"] {
+            command.env_remove(variable);
+        }
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+}
+
+/// What a finished program left behind.
+#[derive(PartialEq, Eq)]
+pub struct Ran {
+    pub stdout: Vec<u8>,
+    pub stderr: String,
+    /// None if a signal ended it.
+    pub status: Option<i32>,
+}
+
+impl Ran {
+    /// Asserts all three results.
+    #[track_caller]
+    pub fn is(&self, stdout: impl AsRef<[u8]>, stderr: &str, status: i32) {
+        let stdout = stdout.as_ref().to_vec();
+        assert_eq!(*self, Self { stdout, stderr: stderr.to_owned(), status: Some(status) });
+    }
+
+    /// Asserts a silent success.
+    #[track_caller]
+    pub fn prints(&self, stdout: impl AsRef<[u8]>) {
+        self.is(stdout, "", 0);
+    }
+}
+
+impl fmt::Debug for Ran {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { stdout, stderr, status } = self;
+        write!(formatter, "{status:?}, stdout \"{}\", stderr {stderr:?}", stdout.escape_ascii())
+    }
+}
+
+pub trait Runnable {
+    fn run(&mut self) -> Ran;
+
+    /// Runs with `input` on a pipe.
+    fn feed(&mut self, input: impl AsRef<[u8]>) -> Ran;
+}
+
+impl Runnable for Command {
+    fn run(&mut self) -> Ran {
+        collect(self.spawn().unwrap())
+    }
+
+    fn feed(&mut self, input: impl AsRef<[u8]>) -> Ran {
+        let mut child = self.stdin(Stdio::piped()).spawn().unwrap();
+        let (mut pipe, input) = (child.stdin.take().unwrap(), input.as_ref());
+        thread::scope(|scope| {
+            // The program is free to stop reading.
+            scope.spawn(move || pipe.write_all(input).ok());
+            collect(child)
+        })
+    }
+}
+
+fn collect(child: Child) -> Ran {
+    let output = child.wait_with_output().unwrap();
+    let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
+    Ran { stdout: output.stdout, stderr, status: output.status.code() }
+}
+
+/// Waits for a program that writes little, and that would hang for ever if it were wrong.
+pub fn await_end(mut child: Child) -> Ran {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    while child.try_wait().unwrap().is_none() {
+        if Instant::now() > deadline {
+            child.kill().unwrap();
+        }
+        thread::sleep(Duration::from_millis(5));
+    }
+    collect(child)
+}
+
+/// Says why a test does nothing, past the test harness's capture of output.
+pub fn skip(reason: &str) {
+    let test = thread::current().name().unwrap_or("a test").to_owned();
+    writeln!(io::stderr(), "{test} skipped: {reason}").unwrap();
+}
+
+/// Whether `grep` is the release of GNU's whose answers we give, and has a UTF-8 locale to use.
+pub fn has_gnu_grep() -> bool {
+    let version = Command::new("grep").arg("--version").output();
+    let found = version.is_ok_and(|output| output.stdout.starts_with(b"grep (GNU grep) 3.8\n"));
+    if !found {
+        skip("GNU grep 3.8 is not installed");
+    }
+    found && has_utf8_locale()
+}
+
+pub fn has_utf8_locale() -> bool {
+    let charmap = Command::new("locale").arg("charmap").env("LC_ALL", "C.utf8").output();
+    let found = charmap.is_ok_and(|output| output.stdout == b"UTF-8\n");
+    if !found {
+        skip("the locale C.utf8 is not installed");
+    }
+    found
+}
+
+/// The folder of material that is not part of a checkout.
+pub fn shared() -> Option<PathBuf> {
+    let folder = env::var_os("SLPGREP_SHARED").map(PathBuf::from);
+    if folder.is_none() {
+        skip("SLPGREP_SHARED is not set");
+    }
+    folder
+}
