@@ -1,10 +1,12 @@
 //! Stores each distinct slice once, and numbers the slices in order of arrival.
 
 use std::hash::{BuildHasher, Hash};
+use std::ops::Index;
 
 use hashbrown::{HashTable, hash_table::Entry};
 use rustc_hash::FxBuildHasher;
 
+#[derive(Clone, Debug)]
 pub(crate) struct Interner<T> {
     items: Vec<T>,
     /// Slice `id` is `items[bounds[id]..bounds[id + 1]]`.
@@ -31,6 +33,20 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         &self.items[self.bounds[id as usize]..self.bounds[id as usize + 1]]
     }
 
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &[T]> {
+        (0..self.len() as u32).map(|id| self.get(id))
+    }
+
+    pub(crate) fn find(&self, slice: &[T]) -> Option<u32> {
+        self.ids.find(FxBuildHasher.hash_one(slice), |&id| self.get(id) == slice).copied()
+    }
+
+    /// The id of `slice`, and whether it is new.
+    pub(crate) fn insert(&mut self, slice: &[T]) -> (u32, bool) {
+        let count = self.len();
+        (self.intern(slice), self.len() > count)
+    }
+
     /// The id of `slice`; a new one equals the `len` before the call.
     pub(crate) fn intern(&mut self, slice: &[T]) -> u32 {
         let Self { items, bounds, ids } = self;
@@ -46,5 +62,19 @@ impl<T: Copy + Eq + Hash> Interner<T> {
                 id
             }
         }
+    }
+}
+
+impl<T: Copy + Eq + Hash> Default for Interner<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Copy + Eq + Hash> Index<u32> for Interner<T> {
+    type Output = [T];
+
+    fn index(&self, id: u32) -> &[T] {
+        self.get(id)
     }
 }
