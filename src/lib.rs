@@ -1,5 +1,6 @@
 //! grep for compressed text that searches the compressed form itself.
 
+mod bom;
 mod error;
 mod intern;
 
