@@ -30,6 +30,11 @@ impl FrameReader {
         Self { source, expected, base, latest: None, lost: false, held: None, ended: false }
     }
 
+    /// How many stored bytes have been read.
+    pub(crate) fn position(&self) -> u64 {
+        self.source.position()
+    }
+
     /// The next frame of any kind.
     fn next_frame(&mut self) -> Result<Option<Frame>> {
         if let Some(frame) = self.held.take() {
