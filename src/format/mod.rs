@@ -16,6 +16,8 @@ mod reader;
 mod sequitur;
 pub(crate) mod slp;
 mod source;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use kind::Format;
 pub(crate) use os::before_truncation_exit;

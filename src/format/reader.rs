@@ -121,14 +121,14 @@ impl Reader {
     }
 
     /// How many stored bytes have been read.
-    pub(crate) fn position(&self) -> u64 {
+    pub(crate) fn stored_position(&self) -> u64 {
         match &self.body {
             Body::Plain(source) | Body::Whole(source, _) | Body::Navarro(source, _) => {
                 source.position()
             }
             Body::Codec(texts) => texts.position(),
             Body::Lzw(blocks) => blocks.position(),
-            Body::Slp(frames) => frames.position(),
+            Body::Slp(frames) => frames.stored_position(),
         }
     }
 

@@ -48,7 +48,7 @@ impl Source {
         Self { len: Some(bytes.len() as u64), supply: Supply::Memory(bytes), position: 0 }
     }
 
-    fn from_file(file: File, start: u64, name: &Path) -> Result<Self> {
+    pub(super) fn from_file(file: File, start: u64, name: &Path) -> Result<Self> {
         let metadata = file.metadata()?;
         let len = metadata.len().saturating_sub(start);
         // Files under /proc claim to be empty.

@@ -11,7 +11,7 @@ use std::path::Path;
 use super::sequitur::{coded, printed};
 use super::{Format, Source, codec, maruyama, navarro, prezza, slp};
 use crate::error::{Error, Result};
-use probe::{Probe, is_text};
+use probe::{Probe, is_control, is_text};
 
 /// How much of an input decides whether it is text.
 const SAMPLE_LEN: usize = 1024;
@@ -72,7 +72,7 @@ fn is_maruyama(probe: &mut Probe) -> Result<bool> {
 fn is_archive(probe: &mut Probe) -> Result<bool> {
     let prefix = probe.prefix(signature::LEN)?;
     if prefix.starts_with(&slp::MAGIC) {
-        return Ok(!is_text(prefix));
+        return Ok(prefix == slp::MAGIC || prefix.iter().copied().any(is_control));
     }
     let agreeing = prefix.iter().zip(slp::MAGIC).filter(|&(&found, wanted)| found == wanted);
     if agreeing.count() + 1 < slp::MAGIC.len() {

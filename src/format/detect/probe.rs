@@ -43,7 +43,7 @@ impl<'a> Probe<'a> {
 }
 
 /// A byte that text has no use for. Bell, backspace and escape turn up in logs.
-fn is_control(byte: u8) -> bool {
+pub(super) fn is_control(byte: u8) -> bool {
     matches!(byte, 0..=6 | 0x0e..=0x1a | 0x1c..=0x1f)
 }
 

@@ -30,6 +30,7 @@ pub(super) fn has_remnant(prefix: &[u8], format: Format) -> bool {
         Format::Xz => XZ_MAGIC,
         Format::Lzma => b"\x5d\0",
         Format::Bzip2 => BZIP2_MAGIC,
+        Format::Lz4 if prefix.first() == LZ4_LEGACY_MAGIC.first() => LZ4_LEGACY_MAGIC,
         Format::Lz4 => LZ4_MAGIC,
         Format::Zip => b"PK",
         _ => return false,

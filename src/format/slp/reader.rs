@@ -31,7 +31,7 @@ impl FrameReader {
     }
 
     /// How many stored bytes have been read.
-    pub(crate) fn position(&self) -> u64 {
+    pub(crate) fn stored_position(&self) -> u64 {
         self.source.position()
     }
 

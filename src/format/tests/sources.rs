@@ -1,0 +1,92 @@
+//! Files of every kind, and pipes that are still being written.
+
+use std::io::{Seek, SeekFrom};
+
+use super::*;
+
+fn next_text(reader: &mut Reader) -> Vec<u8> {
+    match reader.next().unwrap().unwrap().decode().unwrap() {
+        Block::Text(text) => text.into(),
+        _ => panic!("not plain text"),
+    }
+}
+
+#[test]
+fn lines_from_a_pipe_are_handed_on_as_they_arrive() {
+    for first in [
+        &b"a\n"[..],
+        b"\n",
+        b"\tx\n",
+        b"BZh\n",
+        b"0 -> x\n",
+        b"zero\0",
+        b"a longer line than any header\n",
+    ] {
+        let (pipe, mut writer) = std::io::pipe().unwrap();
+        writer.write_all(first).unwrap();
+        let mut reader = pipe_reader(pipe).unwrap();
+        assert!(reader.may_block());
+        assert_eq!(next_text(&mut reader), first);
+        writer.write_all(b"more\n").unwrap();
+        assert_eq!(next_text(&mut reader), b"more\n");
+    }
+}
+
+#[test]
+fn members_from_a_pipe_are_handed_on_as_they_arrive() {
+    for name in ["utf8.txt.gz", "utf8.txt.zst", "utf8.txt.xz", "utf8.txt.bz2", "utf8.txt.lz4"] {
+        let (pipe, mut writer) = std::io::pipe().unwrap();
+        writer.write_all(&golden(name)).unwrap();
+        assert_eq!(next_text(&mut pipe_reader(pipe).unwrap()), golden("utf8.txt"), "{name}");
+    }
+}
+
+fn file_of(content: &[u8]) -> tempfile::NamedTempFile {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(content).unwrap();
+    file
+}
+
+#[test]
+fn a_file_is_read_from_its_offset_whatever_its_size() {
+    for len in [4099, 300_000] {
+        let text = log(len);
+        let mut file = file_of(&text).into_file();
+        file.seek(SeekFrom::Start(4097)).unwrap();
+        let source = Source::from_file(file, 4097, Path::new("a")).unwrap();
+        Outcome::of(Reader::new(source, None, None)).assert_is(&text[4097..], len);
+    }
+}
+
+#[test]
+fn requests_may_span_the_windows_of_a_mapping() {
+    let content = noise(1 << 20).repeat(35);
+    let file = file_of(&content);
+    let mut source = Source::open(file.path()).unwrap();
+    assert_eq!(source.skip((16 << 20) - 3).unwrap(), (16 << 20) - 3);
+    assert!(source.take(17 << 20).unwrap() == content[(16 << 20) - 3..(33 << 20) - 3]);
+    assert_eq!(source.skip(u64::MAX).unwrap(), (2 << 20) + 3);
+    assert_eq!(source.position(), content.len() as u64);
+}
+
+#[test]
+fn a_file_that_shrinks_is_reported_and_one_that_grows_is_followed() {
+    let mut file = file_of(&log(300_000));
+    let mut reader = Reader::open(file.path(), None).unwrap();
+    assert_eq!(next_text(&mut reader).len(), 300_000);
+    file.write_all(b"more\n").unwrap();
+    assert_eq!(next_text(&mut reader), b"more\n");
+    file.as_file().set_len(300_001).unwrap();
+    Outcome::of(Ok(reader)).assert_fails_with("truncated while");
+}
+
+#[test]
+fn files_that_misstate_their_size_are_read() {
+    for path in ["/proc/version", "/sys/devices/system/cpu/online", "/dev/null"] {
+        match fs::read(path) {
+            Ok(text) => Outcome::of(Reader::open(Path::new(path), None)).assert_is(&text, path),
+            Err(_) => eprintln!("skipped: there is no {path}"),
+        }
+    }
+    Outcome::of(Reader::open(Path::new("/"), None)).assert_fails_with("Is a directory");
+}
