@@ -119,7 +119,7 @@ fn a_maruyama_header_must_match_its_trees() {
     for (at, value, cause) in [
         (0, 10, "not as long"),
         (4, 4, "number of rules"),
-        (8, 5, "truncated"),
+        (8, 5, "a tree is empty"),
         (20, 1, "follows the last tree"),
         (15, 0xc0, "undefined rule"),
         (11, 0x7f, "damaged"),
