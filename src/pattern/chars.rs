@@ -56,6 +56,9 @@ const NAMED_CLASSES: [(&str, &[u8], Option<&str>); 12] = [
 const SECOND_LOWER_CASES: &str = "\u{b5}\u{131}\u{17f}\u{1c5}\u{1c8}\u{1cb}\u{1f2}\u{345}\u{3c2}\
     \u{3d0}\u{3d1}\u{3d5}\u{3d6}\u{3f0}\u{3f1}\u{3f5}\u{1e9b}\u{1fbe}";
 
+/// No later character has case.
+pub(super) const LAST_CASED: char = '\u{1e943}';
+
 static UTF8_WORD: LazyLock<Set> = LazyLock::new(|| Encoding::Utf8.word_class());
 
 impl Encoding {
@@ -157,8 +160,6 @@ impl Encoding {
 
     /// Adds the counterparts of every member.
     pub(super) fn fold_case(self, set: &mut Set) {
-        /// No later character has case.
-        const LAST_CASED: char = '\u{1e943}';
         let members = set.iter().flat_map(|range| range.start()..=range.end().min(LAST_CASED));
         let cased = members.filter(|c| c.is_lowercase() || !c.to_lowercase().eq([*c]));
         let added =
@@ -167,7 +168,17 @@ impl Encoding {
     }
 }
 
-fn is_word(c: char) -> bool {
+/// Whether Unicode's simple case folding, which is PCRE2's, joins two characters.
+pub(super) fn same_letter_in_unicode(a: char, b: char) -> bool {
+    if a == b || a.is_ascii() && b.is_ascii() {
+        return a.eq_ignore_ascii_case(&b);
+    }
+    let mut cases = set_of([(a, a)]);
+    cases.case_fold_simple();
+    contains(&cases, b)
+}
+
+pub(super) fn is_word(c: char) -> bool {
     if c.is_ascii() { c.is_ascii_alphanumeric() || c == '_' } else { contains(&UTF8_WORD, c) }
 }
 
@@ -196,6 +207,10 @@ pub(super) fn look_holds(look: Look, line: &[u8], at: usize) -> bool {
         WordUnicodeNegate => word_before() == word_after(),
         WordStartUnicode => !word_before() && word_after(),
         WordEndUnicode => word_before() && !word_after(),
+        WordStartHalfUnicode if Encoding::Utf8.splits_character(line, at) => {
+            let mut starts = (0..at).rev().map(|start| Encoding::Utf8.decode(&line[start..]));
+            !starts.find_map(|found| found).is_some_and(|(c, _)| is_word(c))
+        }
         WordStartHalfUnicode => !previous().is_some_and(is_word),
         WordEndHalfUnicode => !next().is_some_and(is_word),
     }

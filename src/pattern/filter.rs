@@ -4,9 +4,10 @@ use std::collections::HashMap;
 
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, Look, Repetition};
 
-use super::PatternOptions;
 use super::chars::{Encoding, Set};
 use super::tree::{Edge, Node};
+use super::words::WordRule;
+use super::{PatternOptions, Syntax};
 
 /// How many nodes may be copied from groups to stand for their back-references.
 const COPY_ALLOWANCE: usize = 2_000;
@@ -25,10 +26,18 @@ pub(crate) struct Filter {
 }
 
 impl Filter {
-    pub(super) fn new(tree: &Node, options: &PatternOptions) -> Self {
+    pub(super) fn new(tree: &Node, options: &PatternOptions, word_rule: WordRule) -> Self {
         let mut lowering = Lowering::new(tree, options);
-        let hir = lowering.lower(tree, Place { first: true, last: true });
-        let mut exact = lowering.exact;
+        let edged;
+        let whole = match options.edges() {
+            Some([before, after]) => {
+                edged = Node::Concat(vec![Node::Look(before), tree.clone(), Node::Look(after)]);
+                &edged
+            }
+            None => tree,
+        };
+        let hir = lowering.lower(whole, Place { first: true, last: true });
+        let mut exact = lowering.exact && !word_rule.affects_selection(tree, options.encoding());
         let looks = hir.properties().look_set();
         if tree.may_be_empty() {
             // An empty match could be found inside a character, or after the CR.
@@ -63,6 +72,8 @@ impl Place {
 struct Lowering<'a> {
     encoding: Encoding,
     crlf: bool,
+    /// In Perl, a back-reference may ignore case though its group does not.
+    perl: bool,
     /// The body of each group, or `None` if several groups share the number.
     groups: HashMap<usize, Option<&'a Node>>,
     copy_allowance: usize,
@@ -84,6 +95,7 @@ impl<'a> Lowering<'a> {
         Self {
             encoding: options.encoding(),
             crlf: options.crlf,
+            perl: options.syntax == Syntax::Perl,
             groups,
             copy_allowance: COPY_ALLOWANCE,
             copying: false,
@@ -110,6 +122,7 @@ impl<'a> Lowering<'a> {
             }
             Node::Group { sub, .. } => self.lower(sub, place),
             Node::Keep => Hir::empty(),
+            Node::Atomic(sub) if place.last => self.lower(sub, place),
             Node::Atomic(sub) => {
                 let hir = self.lower(sub, Place::INSIDE);
                 self.inexact(hir)
@@ -130,7 +143,7 @@ impl<'a> Lowering<'a> {
             | Node::Behind { .. }
             | Node::SearchStart
             | Node::Skip
-            | Node::Captured { .. } => self.inexact(Hir::empty()),
+            | Node::Captured(_) => self.inexact(Hir::empty()),
         }
     }
 
@@ -175,26 +188,13 @@ impl<'a> Lowering<'a> {
         }
         let cost = written_out_size(body);
         self.copy_allowance = self.copy_allowance.saturating_sub(cost);
-        if self.copy_allowance == 0 || ignore_case && !self.is_blind_to_case(body) {
+        if self.copy_allowance == 0 || ignore_case && self.perl {
             return None;
         }
         self.copying = true;
         let hir = self.lower(body, Place::INSIDE);
         self.copying = false;
         Some(hir)
-    }
-
-    /// Whether the node takes both cases of every ASCII letter alike, and names no other letter.
-    fn is_blind_to_case(&self, node: &Node) -> bool {
-        !node.contains(|node| match node {
-            Node::Literal(bytes) => bytes.iter().any(|b| b.is_ascii_alphabetic() || !b.is_ascii()),
-            Node::Set(set) => {
-                let has = |c| super::chars::contains(set, c);
-                self.encoding == Encoding::Utf8
-                    || ('a'..='z').any(|c| has(c) != has(c.to_ascii_uppercase()))
-            }
-            _ => false,
-        })
     }
 }
 

@@ -3,6 +3,7 @@
 //! Every dialect is parsed to one tree. From it come a [`Filter`], the regular expression that the
 //! engine runs on grammars, and a [`Matcher`], which has the last word on a line.
 
+mod backtrack;
 mod chars;
 mod error;
 mod filter;
@@ -10,8 +11,12 @@ mod locale;
 mod matcher;
 pub(crate) mod nfa;
 mod syntax;
+#[cfg(test)]
+mod tests;
 mod tree;
+mod words;
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use regex_syntax::hir::{Hir, Look};
@@ -21,7 +26,14 @@ pub(crate) use self::error::PatternError;
 pub(crate) use self::filter::Filter;
 pub(crate) use self::locale::locale_is_utf8;
 pub(crate) use self::matcher::Matcher;
-use self::tree::Node;
+use self::matcher::{Regex, Strings};
+use self::syntax::ParsedList;
+use self::words::WordRule;
+
+/// A list of more plain strings than this is not treated as a regular expression.
+const MAX_STRINGS_IN_REGEX: usize = 64;
+/// Nor is one of more bytes than this, and it has no filter.
+const MAX_STRING_BYTES_IN_FILTER: usize = 16 << 10;
 
 /// The dialect of a pattern.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -83,9 +95,14 @@ impl PatternOptions {
 pub(crate) struct Pattern {
     options: PatternOptions,
     warnings: Vec<String>,
-    tree: Node,
-    filter: OnceLock<Filter>,
-    regex: OnceLock<Option<regex_automata::meta::Regex>>,
+    compiled: Compiled,
+    filter: OnceLock<Option<Filter>>,
+}
+
+#[derive(Debug)]
+enum Compiled {
+    Regex(Box<Regex>),
+    Strings(Box<Strings>),
 }
 
 impl Pattern {
@@ -97,17 +114,26 @@ impl Pattern {
     ) -> Result<Self, PatternError> {
         let patterns: Vec<&[u8]> =
             patterns.iter().flat_map(|item| item.as_ref().split(|&byte| byte == b'\n')).collect();
-        let (mut tree, warnings) = syntax::parse_list(&patterns, options)?;
-        if let Some([before, after]) = options.edges() {
-            tree = Node::concat([Node::Look(before), tree, Node::Look(after)]);
-        }
-        Ok(Self {
-            options: *options,
-            warnings,
-            tree,
-            filter: OnceLock::new(),
-            regex: OnceLock::new(),
-        })
+        let strings = syntax::plain_strings(&patterns, options.syntax);
+        let word_rule = WordRule::new(strings.as_deref(), options);
+        let is_long = |strings: &[Cow<[u8]>]| {
+            strings.len() > MAX_STRINGS_IN_REGEX
+                || strings.iter().map(|string| string.len()).sum::<usize>()
+                    > MAX_STRING_BYTES_IN_FILTER
+        };
+        let (compiled, warnings) = if let Some(strings) = strings.filter(|strings| is_long(strings))
+        {
+            syntax::check_strings(&patterns)?;
+            (Compiled::Strings(Box::new(Strings::new(&strings, *options, word_rule))), Vec::new())
+        } else {
+            let ParsedList { tree, tree_for_spans, warnings } =
+                syntax::parse_list(&patterns, options)?;
+            (
+                Compiled::Regex(Box::new(Regex::new(tree, tree_for_spans, *options, word_rule))),
+                warnings,
+            )
+        };
+        Ok(Self { options: *options, warnings, compiled, filter: OnceLock::new() })
     }
 
     pub(crate) fn options(&self) -> &PatternOptions {
@@ -121,7 +147,11 @@ impl Pattern {
 
     /// `None` for a long list of strings, which only the matcher searches well.
     pub(crate) fn filter(&self) -> Option<&Filter> {
-        Some(self.filter.get_or_init(|| Filter::new(&self.tree, &self.options)))
+        let build = || match &self.compiled {
+            Compiled::Regex(regex) => Some(regex.filter()),
+            Compiled::Strings(strings) => strings.filter(),
+        };
+        self.filter.get_or_init(build).as_ref()
     }
 
     /// A matcher for one thread. What it needs is compiled on first use, once for all threads.

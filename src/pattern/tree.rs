@@ -44,11 +44,8 @@ pub(super) enum Node {
     SearchStart,
     /// `(*SKIP)`: if what follows fails, the search resumes from here.
     Skip,
-    /// Holds if the group has matched, or if it has not.
-    Captured {
-        group: usize,
-        negated: bool,
-    },
+    /// Holds if the group has matched.
+    Captured(usize),
     /// Runs a group as a subroutine. Group 0 is the whole pattern.
     Call(usize),
 }

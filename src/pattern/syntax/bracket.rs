@@ -1,5 +1,6 @@
 //! POSIX bracket expressions.
 
+use super::Shared;
 use super::cursor::Cursor;
 use crate::pattern::chars::{Encoding, Set, set_of};
 use crate::pattern::error::{Parsed, fault};
@@ -19,7 +20,7 @@ enum Element<'a> {
 }
 
 /// Reads a bracket expression whose `[` has been passed.
-pub(super) fn parse(cursor: &mut Cursor, ignore_case: bool) -> Parsed<Set> {
+pub(super) fn parse(cursor: &mut Cursor, ignore_case: bool, shared: &mut Shared) -> Parsed<Set> {
     let (open, encoding) = (cursor.at - 1, cursor.encoding);
     let negated = cursor.eat("^");
     if cursor.peek().is_none() {
@@ -42,7 +43,7 @@ pub(super) fn parse(cursor: &mut Cursor, ignore_case: bool) -> Parsed<Set> {
             else {
                 return fault(at, BAD_RANGE);
             };
-            ranges.extend(range(start, end, encoding, ignore_case, at)?);
+            ranges.extend(range(start, end, encoding, ignore_case, shared, at)?);
             continue;
         }
         match start {
@@ -62,6 +63,7 @@ pub(super) fn parse(cursor: &mut Cursor, ignore_case: bool) -> Parsed<Set> {
 
     let mut set = set_of(ranges);
     if ignore_case {
+        shared.budget.spend_on_folding(&set, open)?;
         encoding.fold_case(&mut set);
     }
     classes.iter().for_each(|(_, class)| set.union(class));
@@ -99,6 +101,7 @@ fn range(
     end: char,
     encoding: Encoding,
     ignore_case: bool,
+    shared: &mut Shared,
     at: usize,
 ) -> Parsed<Vec<(char, char)>> {
     // To ignore case glibc puts pattern and text in upper case, so `[Z-a]` runs backwards.
@@ -108,7 +111,9 @@ fn range(
     if low > high {
         return fault(at, BAD_RANGE);
     }
-    Ok(if upper_cased && encoding == Encoding::Utf8 {
+    shared.disputed |=
+        upper_cased && encoding == Encoding::Bytes && (low == start) != (high == end);
+    Ok(if upper_cased && (encoding == Encoding::Utf8 || shared.read_as_glibc) {
         (low..=high).filter(|c| !c.is_ascii_lowercase()).map(|c| (c, c)).collect()
     } else {
         Vec::from_iter((start <= end).then_some((start, end)))

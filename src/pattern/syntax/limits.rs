@@ -1,10 +1,13 @@
 //! The limits on a pattern's size and depth, enforced while it is read.
 
+use crate::pattern::chars::{LAST_CASED, Set};
 use crate::pattern::error::{Parsed, fault};
 use crate::pattern::tree::Node;
 
 /// The largest count in an interval, as in GNU grep.
 pub(super) const MAX_COUNT: u32 = 32_767;
+/// The size of a list of plain strings, with a newline after each.
+pub(super) const MAX_STRING_BYTES: usize = 32 << 20;
 /// Groups and repetitions inside one another. Everything that walks a tree recurses.
 const MAX_DEPTH: usize = 250;
 /// Units in all the patterns, with intervals written out.
@@ -39,6 +42,13 @@ impl Budget {
             }
             _ => 1,
         };
+        self.check(at)
+    }
+
+    /// Accounts for folding the case of a set, which visits its members one by one.
+    pub(super) fn spend_on_folding(&mut self, set: &Set, at: usize) -> Parsed<()> {
+        let members = set.iter().map(|range| (range.start()..=range.end().min(LAST_CASED)).count());
+        self.ranges += members.sum::<usize>() as u64;
         self.check(at)
     }
 

@@ -20,14 +20,9 @@ pub(super) fn parse(pattern: &[u8], options: &PatternOptions, shared: &mut Share
         earlier_groups: shared.groups,
         closed_groups: 0,
         open_groups: 0,
-        unclosed_for_glibc: Vec::new(),
         shared,
     };
-    let (node, _) = parser.alternation()?;
-    match parser.unclosed_for_glibc.first() {
-        Some(&at) => fault(at, "Unmatched ( or \\(: this operator has nothing to repeat"),
-        None => Ok(node),
-    }
+    Ok(parser.alternation()?.0)
 }
 
 struct Parser<'a> {
@@ -39,8 +34,6 @@ struct Parser<'a> {
     /// A bit for each group that a back-reference may name here.
     closed_groups: u16,
     open_groups: usize,
-    /// Operators that cost their group its `)` in glibc's reading, which decides validity.
-    unclosed_for_glibc: Vec<usize>,
     shared: &'a mut Shared,
 }
 
@@ -84,16 +77,18 @@ impl Parser<'_> {
         let (mut items, mut depth) = (Vec::new(), 0);
         // True until something that a repetition could apply to: anchors do not count.
         let mut at_start = true;
-        let first = self.cursor.at;
+        let (first, mut after_anchor) = (self.cursor.at, false);
         while !self.at_branch_end() {
             let (at, mark) = (self.cursor.at, self.shared.budget.size());
-            let operand = if self.extended && at == first && self.sees_repetition() {
+            let operand = if self.extended && (at == first || after_anchor) && self.lacks_operand()
+            {
                 (Node::EMPTY, 0)
             } else {
                 let atom = self.atom(at == first)?;
                 at_start &= matches!(atom.0, Node::Look(_));
                 atom
             };
+            after_anchor = matches!(operand.0, Node::Look(_));
             self.shared.budget.spend(&operand.0, at)?;
             let (item, item_depth) = self.repetitions(operand, mark, &mut at_start)?;
             items.push(item);
@@ -102,8 +97,17 @@ impl Parser<'_> {
         Ok((Node::concat(items), depth))
     }
 
-    fn sees_repetition(&mut self) -> bool {
+    /// Where an extended pattern has nothing to repeat, tells whether an empty operand must be
+    /// supplied. glibc instead skips operators, even a lone `{`, and takes whatever follows them,
+    /// even a `)`, for an operand.
+    fn lacks_operand(&mut self) -> bool {
         let at = self.cursor.at;
+        let operators = self.cursor.rest().iter().take_while(|byte| b"*+?{".contains(byte)).count();
+        self.shared.disputed |= operators > 0;
+        if self.shared.read_as_glibc {
+            self.cursor.at += operators;
+            return matches!(self.cursor.peek(), None | Some(b'|'));
+        }
         let found = matches!(self.repetition(true), Ok(Some(_)));
         self.cursor.at = at;
         found
@@ -112,23 +116,20 @@ impl Parser<'_> {
     /// Applies the repetition operators that follow an operand.
     fn repetitions(&mut self, operand: Nested, mark: u64, at_start: &mut bool) -> Parsed<Nested> {
         let (mut node, mut depth) = operand;
-        let after_anchor = matches!(node, Node::Look(_) | Node::Concat(_));
-        // With nothing to repeat, a basic operator is an ordinary character.
-        while self.extended || !*at_start {
+        let is_anchor = matches!(node, Node::Look(_) | Node::Concat(_));
+        // glibc never repeats an anchor. With nothing to repeat, a basic operator is a character.
+        while !(is_anchor && self.shared.read_as_glibc) && (self.extended || !*at_start) {
             let at = self.cursor.at;
-            let Some((min, max)) = self.repetition(after_anchor)? else { break };
+            let Some((min, max)) = self.repetition(is_anchor)? else { break };
             if max.unwrap_or(min) > MAX_COUNT {
                 return fault(at, "Regular expression too big: a count is over 32767");
             }
-            let operator = self.cursor.since(at);
+            self.shared.disputed |= is_anchor;
             if *at_start {
+                let operator = self.cursor.since(at);
                 *at_start = operator.len() == 1;
                 let name = if *at_start { &String::from_utf8_lossy(operator) } else { "{...}" };
                 self.shared.warnings.push(format!("{name} at start of expression"));
-            }
-            // glibc skips an operator that follows an anchor, and takes the `)` for an operand.
-            if self.extended && after_anchor && operator.len() == 1 && self.cursor.sees(")") {
-                self.unclosed_for_glibc.extend((self.open_groups > 0).then_some(at));
             }
             self.shared.budget.repeat(mark, min, max, at)?;
             (node, depth) = (node.repeat(min, max), deeper(depth, at)?);
@@ -179,16 +180,11 @@ impl Parser<'_> {
         }
         let node = match self.cursor.next().expect("the branch has not ended") {
             Ok('.') => Node::Set(self.cursor.encoding.any()),
-            Ok('[') => Node::Set(bracket::parse(&mut self.cursor, self.ignore_case)?),
+            Ok('[') => Node::Set(bracket::parse(&mut self.cursor, self.ignore_case, self.shared)?),
             Ok('^') if self.extended || first_in_branch => Node::Look(Look::Start),
             Ok('$') if self.extended || self.at_branch_end() => Node::Look(Look::End),
             Ok('\\') => self.escape(at)?,
-            other => {
-                if other == Ok(')') && self.extended {
-                    self.unclosed_for_glibc.pop();
-                }
-                self.literal(other)
-            }
+            other => self.literal(other),
         };
         Ok((node, 0))
     }

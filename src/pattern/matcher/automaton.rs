@@ -1,0 +1,120 @@
+//! The filter as a lazy DFA that runs over many lines at once.
+
+use std::ops::Range;
+
+use regex_automata::hybrid::dfa::{Cache, DFA};
+use regex_automata::nfa::thompson::{self, WhichCaptures};
+use regex_automata::util::look::LookMatcher;
+use regex_automata::{Anchored, Input, MatchErrorKind};
+use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look};
+
+use crate::error::{Error, Result};
+use crate::pattern::chars::{ascii_look, set_of};
+use crate::pattern::filter::repeat;
+
+/// Each thread's table of states grows on demand up to this size, and is then started afresh.
+const CACHE_BYTES: usize = 24 << 20;
+/// A class with more ranges than this is slow to compile and has many states.
+const MAX_EXACT_RANGES: usize = 40;
+
+/// What the automaton found.
+pub(super) enum Scan {
+    Nothing,
+    /// A match ends here.
+    Match(usize),
+    /// It cannot go past this byte, which is not ASCII and may be part of a word.
+    Undecided(usize),
+}
+
+#[derive(Debug)]
+pub(super) struct Automaton {
+    dfa: DFA,
+    /// It may find too much in lines that are not ASCII.
+    pub(super) loose_beyond_ascii: bool,
+}
+
+impl Automaton {
+    pub(super) fn new(filter: &Hir, terminator: u8) -> Result<Self> {
+        let mut loose_beyond_ascii = false;
+        let hir = for_many_lines(filter, terminator, &mut loose_beyond_ascii);
+        let mut looks = LookMatcher::new();
+        looks.set_line_terminator(terminator);
+        let config = thompson::Config::new()
+            .utf8(false)
+            .which_captures(WhichCaptures::None)
+            .nfa_size_limit(None)
+            .look_matcher(looks);
+        let nfa = thompson::Compiler::new().configure(config).build_from_hir(&hir);
+        let nfa = nfa.map_err(Error::refused)?;
+        let config = DFA::config()
+            .cache_capacity(CACHE_BYTES + 4 * nfa.memory_usage())
+            .skip_cache_capacity_check(true)
+            .unicode_word_boundary(true);
+        let dfa = DFA::builder().configure(config).build_from_nfa(nfa).map_err(Error::refused)?;
+        Ok(Self { dfa, loose_beyond_ascii })
+    }
+
+    pub(super) fn cache(&self) -> Cache {
+        self.dfa.create_cache()
+    }
+
+    /// Looks for the earliest end of a match in `text[span]`. The bytes around it are context.
+    #[inline]
+    pub(super) fn scan(
+        &self,
+        cache: &mut Cache,
+        text: &[u8],
+        span: Range<usize>,
+        anchored: bool,
+    ) -> Scan {
+        let start = span.start;
+        let anchored = if anchored { Anchored::Yes } else { Anchored::No };
+        let input = Input::new(text).span(span).anchored(anchored).earliest(true);
+        match self.dfa.try_search_fwd(cache, &input) {
+            Ok(None) => Scan::Nothing,
+            Ok(Some(found)) => Scan::Match(found.offset()),
+            Err(error) => match *error.kind() {
+                MatchErrorKind::Quit { offset, .. } => Scan::Undecided(offset),
+                _ => Scan::Undecided(start),
+            },
+        }
+    }
+}
+
+/// The filter, made to stay within one line of a buffer and to be cheap to compile.
+fn for_many_lines(hir: &Hir, terminator: u8, loosened: &mut bool) -> Hir {
+    let mut each = |items: &[Hir]| -> Vec<Hir> {
+        items.iter().map(|item| for_many_lines(item, terminator, loosened)).collect()
+    };
+    match hir.kind() {
+        HirKind::Literal(literal) if literal.0.contains(&terminator) => Hir::fail(),
+        HirKind::Class(Class::Bytes(set)) => {
+            let mut set = set.clone();
+            set.difference(&ClassBytes::new([ClassBytesRange::new(terminator, terminator)]));
+            Hir::class(Class::Bytes(set))
+        }
+        HirKind::Class(Class::Unicode(set)) => {
+            let mut set = set.clone();
+            if set.ranges().len() > MAX_EXACT_RANGES && !set.is_ascii() {
+                *loosened = true;
+                set.union(&set_of([('\u{80}', char::MAX)]));
+            }
+            set.difference(&set_of([(terminator.into(), terminator.into())]));
+            Hir::class(Class::Unicode(set))
+        }
+        HirKind::Look(Look::Start) => Hir::look(Look::StartLF),
+        HirKind::Look(Look::End) => Hir::look(Look::EndLF),
+        HirKind::Look(half @ (Look::WordStartHalfUnicode | Look::WordEndHalfUnicode)) => {
+            *loosened = true;
+            Hir::look(ascii_look(*half))
+        }
+        HirKind::Repetition(repetition) => repeat(
+            for_many_lines(&repetition.sub, terminator, loosened),
+            repetition.min,
+            repetition.max,
+        ),
+        HirKind::Concat(items) => Hir::concat(each(items)),
+        HirKind::Alternation(branches) => Hir::alternation(each(branches)),
+        _ => hir.clone(),
+    }
+}

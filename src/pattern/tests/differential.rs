@@ -1,0 +1,102 @@
+//! Random cases, with GNU grep as the oracle. `SLPGREP_PATTERN_CASES` sets how many.
+
+use std::io::{Seek, Write};
+use std::process::{Command, Output};
+
+use super::generate::Case;
+use super::{options, printed, selected};
+use crate::pattern::{Pattern, Syntax};
+
+const DEFAULT_CASES: u64 = 600;
+
+fn grep(case: &Case, text: &[u8], output_flags: &str) -> Option<Output> {
+    let mut input = tempfile::tempfile().unwrap();
+    input.write_all(text).and_then(|()| input.rewind()).unwrap();
+    let mut patterns = tempfile::NamedTempFile::new().unwrap();
+    patterns.write_all(&[&case.pattern[..], b"\n"].concat()).unwrap();
+    Command::new("grep")
+        .env("LC_ALL", if case.flags.contains('u') { "C.utf8" } else { "C" })
+        .arg(format!("-a{output_flags}{}f", case.flags.replace(['u', 'r'], "")))
+        .arg(patterns.path())
+        .stdin(input)
+        .output()
+        .ok()
+}
+
+/// Other versions differ in the corners.
+fn has_oracle() -> bool {
+    let version = Command::new("grep").arg("--version").output();
+    let probe = Case { flags: "Pu".into(), pattern: b"^.$".into(), text: "é\n".into() };
+    version.is_ok_and(|output| output.stdout.starts_with(b"grep (GNU grep) 3.8\n"))
+        && grep(&probe, &probe.text, "").is_some_and(|output| output.status.success())
+}
+
+/// Our answer and grep's, as `grep -n` and `grep -no` print them, if they differ.
+fn difference(case: &Case) -> Option<String> {
+    let options = options(&case.flags);
+    let terminator = options.terminator();
+    let content =
+        |line: &'_ [u8]| line.strip_suffix(b"\r").filter(|_| options.crlf).unwrap_or(line).to_vec();
+    let lines = Vec::from_iter(case.text.split(|&byte| byte == terminator).map(content));
+    let ask = |flags| grep(case, &lines.join(&terminator), flags).unwrap();
+
+    let theirs = ask("n");
+    let pattern = match (Pattern::new(&[&case.pattern], &options), theirs.status.code()) {
+        (Err(_), Some(2)) => return None,
+        (Ok(pattern), Some(0 | 1)) => pattern,
+        (ours, _) => {
+            return Some(format!("ours {:?}, grep {}", ours.err(), theirs.stderr.escape_ascii()));
+        }
+    };
+    // Whether grep finds an empty word inside a character depends on how a bracket is spelt.
+    let is_simple = !case.pattern.contains(&b'[') && !case.pattern.contains(&b'\n');
+    if options.utf8
+        && options.whole_word
+        && !is_simple
+        && pattern.matcher().is_match(b"").unwrap()
+        && options.syntax != Syntax::Fixed
+    {
+        return None;
+    }
+    let chosen = selected(&pattern, &case.text).unwrap();
+    let number = |at: usize| memchr::memchr_iter(terminator, &case.text[..at]).count() + 1;
+    let record = |at, text: &[u8]| [format!("{}:", number(at)).as_bytes(), text].concat();
+    let whole = Vec::from_iter(
+        chosen.iter().map(|line| record(line.start, &lines[number(line.start) - 1])),
+    );
+    let parts = printed(&pattern, &case.text, &chosen).unwrap();
+    let parts = Vec::from_iter(parts.into_iter().map(|span| record(span.start, &case.text[span])));
+
+    [("-n", whole, theirs), ("-no", parts, ask("no"))].into_iter().find_map(
+        |(flags, ours, theirs)| {
+            let mut theirs = Vec::from_iter(theirs.stdout.split(|&byte| byte == terminator));
+            theirs.pop();
+            let at = (0..ours.len().max(theirs.len()))
+                .find(|&at| ours.get(at).map(|r| &r[..]) != theirs.get(at).copied())?;
+            let show = |record: Option<&[u8]>| {
+                String::from_utf8_lossy(record.unwrap_or_default()).into_owned()
+            };
+            let (ours, theirs) =
+                (show(ours.get(at).map(|record| &record[..])), show(theirs.get(at).copied()));
+            let numbers =
+                [&ours, &theirs].map(|record| record.split(':').next()?.parse::<usize>().ok());
+            let line = String::from_utf8_lossy(&lines[numbers.into_iter().flatten().min()? - 1]);
+            Some(format!("{flags} on {line:?}: ours {ours:?}, grep {theirs:?}"))
+        },
+    )
+}
+
+#[test]
+fn agrees_with_gnu_grep() {
+    if !has_oracle() {
+        return eprintln!("skipped: needs GNU grep 3.8 with -P, and the locale C.utf8");
+    }
+    let cases =
+        std::env::var("SLPGREP_PATTERN_CASES").map_or(DEFAULT_CASES, |n| n.parse().unwrap());
+    let differences = Vec::from_iter((0..cases).filter_map(|seed| {
+        let case = Case::new(seed);
+        let pattern = String::from_utf8_lossy(&case.pattern).replace('\n', "⏎");
+        Some(format!("seed {seed}: {}: -{} '{pattern}'", difference(&case)?, case.flags))
+    }));
+    assert!(differences.is_empty(), "{} differ:\n{}", differences.len(), differences.join("\n"));
+}

@@ -1,0 +1,85 @@
+//! Tests of the whole module. Each case goes through every way of asking about a line.
+
+mod corners;
+mod differential;
+mod fuzz;
+mod generate;
+mod limits;
+
+use std::ops::Range;
+
+use regex_automata::meta::Regex;
+
+use super::{Pattern, PatternOptions, Syntax};
+
+/// Options from grep's flag letters, with `u` for a UTF-8 locale and `r` for `--crlf`.
+fn options(flags: &str) -> PatternOptions {
+    let dialects = [('E', Syntax::Extended), ('F', Syntax::Fixed), ('P', Syntax::Perl)];
+    let dialect = dialects.into_iter().find(|&(flag, _)| flags.contains(flag));
+    PatternOptions {
+        syntax: dialect.map_or(Syntax::Basic, |(_, syntax)| syntax),
+        ignore_case: flags.contains('i'),
+        whole_word: flags.contains('w'),
+        whole_line: flags.contains('x'),
+        utf8: flags.contains('u'),
+        null_data: flags.contains('z'),
+        crlf: flags.contains('r'),
+    }
+}
+
+/// The selected lines of terminated `text`, once every way of finding them has agreed.
+fn selected(pattern: &Pattern, text: &[u8]) -> crate::error::Result<Vec<Range<usize>>> {
+    let mut matcher = pattern.matcher();
+    let filter = pattern.filter().map(|filter| {
+        let config =
+            Regex::config().utf8_empty(false).nfa_size_limit(None).dfa(false).onepass(false);
+        (filter, Regex::builder().configure(config).build_from_hir(&filter.hir).unwrap())
+    });
+    let (mut lines, mut start) = (Vec::new(), 0);
+    for end in memchr::memchr_iter(pattern.options().terminator(), text) {
+        let line = &text[start..end];
+        let matches = matcher.is_match(line)?;
+        if let Some((filter, regex)) = &filter
+            && (line.is_ascii() || !filter.hir.properties().look_set().contains_word_unicode())
+        {
+            let passes = regex.is_match(line);
+            assert!(
+                passes == matches || passes && !filter.exact,
+                "the filter {} (exact: {}) says {passes} of {} under {:?}",
+                filter.hir,
+                filter.exact,
+                line.escape_ascii(),
+                pattern.options()
+            );
+        }
+        lines.extend(matches.then_some(start..end));
+        start = end + 1;
+    }
+
+    let mut found: Vec<Range<usize>> = Vec::new();
+    while let Some(line) = matcher.find_line(text, found.last().map_or(0, |last| last.end + 1))? {
+        found.push(line);
+    }
+    assert_eq!(
+        found,
+        lines,
+        "find_line and is_match differ on {}: {pattern:?}",
+        text.escape_ascii()
+    );
+    assert_eq!(matcher.count_lines(text)?, lines.len() as u64, "{pattern:?}");
+    Ok(lines)
+}
+
+/// The places in `text` of what `grep -o` prints from these lines.
+fn printed(
+    pattern: &Pattern,
+    text: &[u8],
+    lines: &[Range<usize>],
+) -> crate::error::Result<Vec<Range<usize>>> {
+    let (mut matcher, mut spans, mut all) = (pattern.matcher(), Vec::new(), Vec::new());
+    for line in lines {
+        matcher.spans(&text[line.clone()], &mut spans)?;
+        all.extend(spans.iter().map(|span| line.start + span.start..line.start + span.end));
+    }
+    Ok(all)
+}
