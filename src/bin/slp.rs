@@ -1,3 +1,5 @@
 //! The `slp` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    slpgrep::cli::slp::main()
+}

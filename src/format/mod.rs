@@ -20,6 +20,7 @@ mod source;
 mod tests;
 
 pub(crate) use kind::Format;
+pub(crate) use navarro::partner as navarro_partner;
 pub(crate) use os::before_truncation_exit;
 pub(crate) use reader::{Part, Reader};
 pub(crate) use source::Source;

@@ -66,7 +66,7 @@ impl Widths {
         let changes = gammas(bits, run_count, 2 * 32 + 1)?;
         let repeat_count = gamma(bits, run_count)?;
         let repeats = gammas(bits, repeat_count, run_count)?;
-        if repeats.iter().map(|&repeat| u128::from(repeat)).sum::<u128>() != run_count.into() {
+        if repeats.iter().map(|&repeat| u128::from(repeat)).sum::<u128>() != u128::from(run_count) {
             return Err(BAD_WIDTHS);
         }
         let lengths = gammas(bits, repeat_count, group_count)?;

@@ -27,6 +27,14 @@ impl Part {
         }
     }
 
+    /// Decodes, and also checks what an archive's header says about the text.
+    pub(crate) fn verify(self) -> Result<Block> {
+        match self {
+            Self::Decoded(block) => Ok(block),
+            Self::Frame(frame) => frame.verify(),
+        }
+    }
+
     /// Its size, where the format records that outside the part's body.
     pub(crate) fn extent(&self) -> Option<Extent> {
         self.frame().map(Frame::extent)

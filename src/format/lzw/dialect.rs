@@ -40,7 +40,7 @@ pub(super) fn full_table_width(header: Header, codes: &[u8]) -> Option<usize> {
             break;
         };
         at += width;
-        if header.block_mode && code == CLEAR.into() {
+        if header.block_mode && code == usize::from(CLEAR) {
             if !has_filled {
                 return None;
             }

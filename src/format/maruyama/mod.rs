@@ -4,7 +4,7 @@ mod read;
 mod write;
 
 pub(super) use read::{decode, has_plausible_header, starts_soundly};
-pub(crate) use write::{MAX_TEXT_LEN, write};
+pub(crate) use write::{check_text_len, write};
 
 pub(super) const HEADER_LEN: usize = 12;
 

@@ -22,7 +22,7 @@ impl Header {
         let rule_count = id_limit.checked_sub(UNUSED_ID + 1)?;
         let header = Self { text_len, rule_count, sequence_len };
         let sound = id_limit <= MAX_ID_LIMIT
-            && header.leaf_count() <= text_len.into()
+            && header.leaf_count() <= u64::from(text_len)
             && (sequence_len > 0 || text_len == 0);
         sound.then_some(header)
     }
@@ -126,7 +126,7 @@ impl<'a> Trees<'a> {
         if self.rules.len() != self.header.rule_count as usize {
             return Err(Fault::Invalid("the number of rules is not what the header says"));
         }
-        if text_len != self.header.text_len.into() {
+        if text_len != u64::from(self.header.text_len) {
             return Err(Fault::Invalid(WRONG_LENGTH));
         }
         Ok(sequence)

@@ -6,8 +6,11 @@ use super::{UNUSED_ID, leaf_width};
 use crate::error::{Error, Result};
 use crate::grammar::{FIRST_RULE, Grammar, Symbol};
 
-/// The header has 32 bits for the length.
-pub(crate) const MAX_TEXT_LEN: u64 = u32::MAX as u64;
+/// Refuses a text that is too long for the header's 32 bits.
+pub(crate) fn check_text_len(len: u64) -> Result<()> {
+    let too_long = |_| Error::refused("the rp format cannot hold a text of 4 GiB or more");
+    u32::try_from(len).map(drop).map_err(too_long)
+}
 
 enum Visit {
     Enter(usize),
@@ -16,9 +19,7 @@ enum Visit {
 
 /// Writes a whole `.rp` file. Rules that the text does not use are left out.
 pub(crate) fn write<S: Symbol>(grammar: &Grammar<S>, output: &mut dyn Write) -> Result<()> {
-    if grammar.text_len() > MAX_TEXT_LEN {
-        return Err(Error::refused("the rp format cannot hold a text of 4 GiB or more"));
-    }
+    check_text_len(grammar.text_len())?;
     // The file numbers rules in the order in which the text completes them.
     let mut ids: Vec<u32> = (0..FIRST_RULE as u32).collect();
     ids.resize(grammar.symbol_count(), UNUSED_ID);

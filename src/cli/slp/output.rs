@@ -1,0 +1,129 @@
+//! Where one input's result goes.
+
+use std::fmt::Display;
+use std::fs::{self, File, Metadata};
+use std::io::{self, IsTerminal, Write};
+use std::os::fd::AsFd;
+use std::path::{Path, PathBuf};
+
+use super::Failure;
+use super::input::identity;
+use crate::cli::output_file::OutputFile;
+use crate::error::Error;
+
+pub(super) const STDOUT_NAME: &str = "(standard output)";
+
+pub(super) struct Output {
+    name: PathBuf,
+    sink: Sink,
+    written: u64,
+    has_failed: bool,
+}
+
+enum Sink {
+    /// Standard output, a device or a FIFO: written as it is, and never replaced.
+    Stream(File),
+    File(OutputFile),
+}
+
+impl Output {
+    pub(super) fn stdout() -> Result<Self, Failure> {
+        Self::new(Path::new(STDOUT_NAME), stdout_file().map(Sink::Stream))
+    }
+
+    /// A new file gets the permissions and times of `model`.
+    pub(super) fn create(
+        path: &Path,
+        may_replace: bool,
+        model: Option<&Path>,
+    ) -> Result<Self, Failure> {
+        let sink = match fs::metadata(path) {
+            Ok(existing) if path.is_symlink() && is_stdout(&existing) => return Self::stdout(),
+            Ok(existing) if !existing.is_file() && !existing.is_dir() => {
+                File::options().write(true).open(path).map(Sink::Stream)
+            }
+            _ => OutputFile::create(path, may_replace, model).map(Sink::File),
+        };
+        Self::new(path, sink)
+    }
+
+    fn new(name: &Path, sink: io::Result<Sink>) -> Result<Self, Failure> {
+        let sink = sink.map_err(|error| failure(name, error))?;
+        Ok(Self { name: name.to_owned(), sink, written: 0, has_failed: false })
+    }
+
+    pub(super) fn failure(&self, cause: impl Display) -> Failure {
+        Failure::about(&self.name, cause)
+    }
+
+    pub(super) fn is_terminal(&self) -> bool {
+        matches!(&self.sink, Sink::Stream(stream) if stream.is_terminal())
+    }
+
+    /// The file that is being written to or will be replaced.
+    pub(super) fn existing(&self) -> Option<Metadata> {
+        match &self.sink {
+            Sink::Stream(stream) => stream.metadata().ok(),
+            Sink::File(_) => fs::metadata(&self.name).ok(),
+        }
+    }
+
+    /// Where what was written can be read back; `None` for a stream.
+    pub(super) fn temporary_path(&self) -> Option<&Path> {
+        match &self.sink {
+            Sink::Stream(_) => None,
+            Sink::File(file) => Some(file.temporary_path()),
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.written == 0
+    }
+
+    /// Whether a write has failed, which tells whose fault an error of the whole conversion is.
+    pub(super) fn has_failed(&self) -> bool {
+        self.has_failed
+    }
+
+    /// Gives a file its name, and returns what is then known of it.
+    pub(super) fn commit(self, is_durable: bool) -> Result<Option<Metadata>, Failure> {
+        let Sink::File(file) = self.sink else { return Ok(None) };
+        let committed = if is_durable { file.commit_durably() } else { file.commit() };
+        committed.map_err(|error| failure(&self.name, error))?;
+        Ok(fs::metadata(&self.name).ok())
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let result = match &mut self.sink {
+            Sink::Stream(stream) => stream.write_all(bytes),
+            Sink::File(file) => file.write_all(bytes),
+        };
+        self.has_failed |= result.is_err();
+        self.written += bytes.len() as u64;
+        result.map(|()| bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn failure(name: &Path, error: io::Error) -> Failure {
+    match error.kind() {
+        io::ErrorKind::AlreadyExists => Failure::about(name, "already exists; -f replaces it"),
+        _ => Failure::about(name, Error::from(error)),
+    }
+}
+
+/// Standard output without the standard library's search for line ends.
+fn stdout_file() -> io::Result<File> {
+    Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
+}
+
+fn is_stdout(file: &Metadata) -> bool {
+    stdout_file()
+        .and_then(|stdout| stdout.metadata())
+        .is_ok_and(|ours| identity(&ours) == identity(file))
+}

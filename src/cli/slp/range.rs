@@ -1,0 +1,74 @@
+//! `--lines` and `--bytes`: which parts of an input a range needs, and how much of each.
+
+use std::str::FromStr;
+
+use crate::error::Result;
+use crate::format::Part;
+use crate::grammar::{Block, Extent};
+
+/// `A:B`, as the units that come before it and the units up to its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Span {
+    start: u64,
+    end: u64,
+}
+
+impl FromStr for Span {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const USAGE: &str = "expected A:B, A:, :B or A, with whole numbers below 2^64";
+        if text.is_empty() {
+            return Err(USAGE);
+        }
+        let (first, last) = text.split_once(':').unwrap_or((text, text));
+        let bound = |digits: &str, open: u64| match digits {
+            "" => Ok(open),
+            _ => digits.parse().map_err(|_| USAGE),
+        };
+        match (bound(first, 1)?, bound(last, u64::MAX)?) {
+            (0, _) | (_, 0) => Err("counting starts at 1"),
+            (first, last) if first > last => Err("the range ends before it starts"),
+            (first, last) => Ok(Self { start: first - 1, end: last }),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Range {
+    Lines(Span),
+    Bytes(Span),
+}
+
+impl Range {
+    /// Whether the range lies wholly within the text up to `place`.
+    pub(super) fn ends_by(self, place: Extent) -> bool {
+        match self {
+            Self::Lines(span) => place.lines >= span.end,
+            Self::Bytes(span) => place.bytes >= span.end,
+        }
+    }
+
+    /// Whether the range begins before `end`, where `part` ends.
+    pub(super) fn starts_before(self, end: Extent, part: &Part) -> bool {
+        match self {
+            Self::Lines(span) => {
+                let ends_line = part.frame().is_some_and(|frame| frame.ends_line());
+                end.lines > span.start || end.lines == span.start && !ends_line
+            }
+            Self::Bytes(span) => end.bytes > span.start,
+        }
+    }
+
+    /// What the range takes of a block that begins at `start`.
+    pub(super) fn cut(self, block: &Block, start: Extent) -> Result<Block> {
+        let offset = |bound: u64| match self {
+            Self::Bytes(_) => Ok(bound.saturating_sub(start.bytes)),
+            Self::Lines(_) => block
+                .offset_after(b'\n', bound.saturating_sub(start.lines))
+                .map(|offset| offset.unwrap_or(u64::MAX)),
+        };
+        let (Self::Lines(span) | Self::Bytes(span)) = self;
+        block.slice(offset(span.start)?..offset(span.end)?)
+    }
+}
