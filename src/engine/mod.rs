@@ -1,3 +1,83 @@
-//! Reads a grammar over the monoid of a pattern.
+//! Finds the selected lines of one block.
+//!
+//! A [`Query`] is what all threads share; each has a [`Worker`] with tables of its own. A worker
+//! reads a grammar over the monoid of the pattern's automaton where that pays, and otherwise
+//! expands and scans it. Either way it reports [`Finding`]s: the block's inner lines are settled,
+//! and the unfinished lines at its edges are handed back, still compressed.
 
+mod automaton;
+mod cell;
+mod finding;
+mod kernel;
 pub(crate) mod matrix;
+mod monoid;
+mod scan;
+mod select;
+mod stats;
+mod summary;
+mod verify;
+mod worker;
+
+use std::sync::OnceLock;
+
+use self::automaton::Automaton;
+pub(crate) use self::finding::{Batch, Context, Finding, Halt, Want};
+pub(crate) use self::stats::Stats;
+pub(crate) use self::worker::Worker;
+use crate::grammar::LineEnds;
+use crate::pattern::Pattern;
+
+/// How to search grammars. The answers are the same.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Engine {
+    /// Whichever promises to be fastest, block by block.
+    #[default]
+    Auto,
+    /// On the grammar, for as long as the tables fit their memory budget.
+    Grammar,
+    /// The same, with the NFA's matrices even where a DFA is small.
+    Nfa,
+    /// Expand and scan.
+    Expand,
+}
+
+/// A pattern and the rules for selecting lines with it.
+pub(crate) struct Query<'p> {
+    pattern: &'p Pattern,
+    invert: bool,
+    line_ends: LineEnds,
+    engine: Engine,
+    automaton: OnceLock<Option<Automaton>>,
+    undecided: OnceLock<Option<Automaton>>,
+}
+
+impl<'p> Query<'p> {
+    pub(crate) fn new(
+        pattern: &'p Pattern,
+        invert: bool,
+        line_ends: LineEnds,
+        engine: Engine,
+    ) -> Self {
+        Self {
+            pattern,
+            invert,
+            line_ends,
+            engine,
+            automaton: OnceLock::new(),
+            undecided: OnceLock::new(),
+        }
+    }
+
+    pub(crate) fn line_ends(&self) -> LineEnds {
+        self.line_ends
+    }
+
+    fn automaton(&self) -> Option<&Automaton> {
+        let build = || Automaton::new(self.pattern.filter()?, self.engine != Engine::Nfa);
+        self.automaton.get_or_init(build).as_ref()
+    }
+
+    fn undecided(&self) -> Option<&Automaton> {
+        self.undecided.get_or_init(Automaton::undecided).as_ref()
+    }
+}

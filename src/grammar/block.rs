@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use bytes::Bytes;
 
-use super::{Extent, Grammar, Index, LineEnds};
+use super::{Expander, Extent, Grammar, Index, LineEnds, MAX_LINE, line_too_long};
 use crate::error::Result;
 
 /// A self-contained stretch of text. It may begin and end anywhere in a line.
@@ -36,9 +36,44 @@ impl Block {
         with_grammar!(self, grammar => grammar.rules().len(), _ => 0)
     }
 
+    /// The bytes that the block itself takes up.
+    pub(crate) fn memory(&self) -> usize {
+        with_grammar!(self,
+            grammar => size_of_val(grammar.rules()) + size_of_val(grammar.sequence()),
+            text => text.len(),
+        )
+    }
+
     /// Hands over the whole text; a grammar's comes in pieces of bounded size.
     pub(crate) fn expand(&self, mut emit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         with_grammar!(self, grammar => grammar.expand(emit), text => emit(text))
+    }
+
+    /// The whole text at once, unless it is longer than a line may be.
+    pub(crate) fn to_line(&self) -> Result<Bytes> {
+        with_grammar!(self,
+            grammar => {
+                if grammar.text_len() > MAX_LINE {
+                    return Err(line_too_long());
+                }
+                let mut line = Vec::new();
+                Expander::new(grammar).append(grammar.sequence(), &mut line)?;
+                Ok(line.into())
+            },
+            text => Ok(text.clone()),
+        )
+    }
+
+    /// The text a byte at a time, for a look at its start.
+    pub(crate) fn bytes(&self) -> Box<dyn Iterator<Item = u8> + '_> {
+        with_grammar!(self,
+            grammar => Box::new(grammar.bytes()),
+            text => Box::new(text.iter().copied()),
+        )
+    }
+
+    pub(crate) fn last_byte(&self) -> Option<u8> {
+        with_grammar!(self, grammar => grammar.last_byte(), text => text.last().copied())
     }
 
     /// The length of the text, and how many times `terminator` is in it.

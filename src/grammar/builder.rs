@@ -55,8 +55,8 @@ impl Builder {
         }
     }
 
-    pub(crate) fn finish(self) -> Result<Block> {
-        Grammar::new(self.rules, self.sequence).map(Block::Wide)
+    pub(crate) fn finish(self) -> Result<Grammar<u32>> {
+        Grammar::new(self.rules, self.sequence)
     }
 }
 

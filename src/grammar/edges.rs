@@ -28,11 +28,20 @@ impl<'g, S: Symbol> Edges<'g, S> {
         self.edge(HEAD, symbol, has_line_end, out);
     }
 
-    /// Appends symbols for the text after the last line end of `symbol`, which must have one.
-    pub(crate) fn tail(&mut self, symbol: S, has_line_end: impl Fn(S) -> bool, out: &mut Vec<S>) {
-        let start = out.len();
-        self.edge(TAIL, symbol, has_line_end, out);
-        out[start..].reverse();
+    /// Appends symbols for the text after the last line end in `symbols`, or for all of it.
+    pub(crate) fn last_line(
+        &mut self,
+        mut symbols: &[S],
+        has_line_end: impl Fn(S) -> bool,
+        out: &mut Vec<S>,
+    ) {
+        if let Some(last) = symbols.iter().rposition(|&symbol| has_line_end(symbol)) {
+            let start = out.len();
+            self.edge(TAIL, symbols[last], has_line_end, out);
+            out[start..].reverse();
+            symbols = &symbols[last + 1..];
+        }
+        out.extend_from_slice(symbols);
     }
 
     fn edge(

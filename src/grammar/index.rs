@@ -1,6 +1,6 @@
 //! Finds lines and offsets in a grammar without expanding it.
 
-use std::ops::{Add, AddAssign};
+use std::ops::{Add, AddAssign, Sub};
 
 use super::{FIRST_RULE, Grammar, Symbol, too_long, wrong_length};
 use crate::error::Result;
@@ -64,6 +64,15 @@ impl Add for Extent {
     }
 }
 
+impl Sub for Extent {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self { bytes: self.bytes - other.bytes, lines: self.lines - other.lines }
+    }
+}
+
 impl AddAssign for Extent {
     #[inline]
     fn add_assign(&mut self, other: Self) {
@@ -120,11 +129,15 @@ impl<'g, S: Symbol> Index<'g, S> {
         self.extents[symbol.index()]
     }
 
-    /// The extent of the sequence before `position`.
-    pub(crate) fn before(&self, position: usize) -> Extent {
+    /// The extent of the sequence before its symbol at `position`. `known` is an earlier position
+    /// with its own answer, which saves work if it is near.
+    pub(crate) fn before(&self, position: usize, known: (usize, Extent)) -> Extent {
         let checkpoint = position / CHECKPOINT;
-        let Some(&start) = self.checkpoints.get(checkpoint) else { return self.total };
-        let rest = &self.grammar.sequence()[checkpoint * CHECKPOINT..position];
+        let (from, start) = match checkpoint * CHECKPOINT {
+            from if from > known.0 => (from, self.checkpoints[checkpoint]),
+            _ => known,
+        };
+        let rest = &self.grammar.sequence()[from..position];
         rest.iter().fold(start, |sum, &symbol| sum + self.extent(symbol))
     }
 

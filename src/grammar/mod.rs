@@ -112,7 +112,7 @@ impl<S: Symbol> Grammar<S> {
     pub(crate) fn cut(&self, symbols: &[S]) -> Result<Block> {
         let mut builder = Builder::default();
         builder.push_symbols(&self.rules, symbols);
-        builder.finish()
+        builder.finish().map(Block::Wide)
     }
 
     /// The text a byte at a time: slow, but with nothing to prepare, for a look at its start.
@@ -127,6 +127,14 @@ impl<S: Symbol> Grammar<S> {
             }
             Some(symbol.index() as u8)
         })
+    }
+
+    fn last_byte(&self) -> Option<u8> {
+        let mut symbol = self.sequence.last()?.index();
+        while let Some(rule) = symbol.checked_sub(FIRST_RULE) {
+            symbol = self.rules[rule][1].index();
+        }
+        Some(symbol as u8)
     }
 
     /// Whether any rule or the sequence names `byte`.

@@ -1,5 +1,7 @@
 //! The minimal DFA of a small NFA, built only as long as it stays small itself.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 use super::{Answer, ByteClasses, Nfa, StateId};
@@ -58,6 +60,32 @@ impl Dfa {
 
     pub(crate) fn is_always_sure(&self) -> bool {
         !self.at_end.contains(&Answer::Maybe)
+    }
+
+    pub(crate) fn state_after(&self, text: &[u8]) -> u8 {
+        text.iter().fold(Self::START, |state, &byte| self.next(state, self.classes.class_of(byte)))
+    }
+
+    /// A shortest text of `allowed` bytes that leads from the start to `goal`.
+    pub(crate) fn shortest_text_to(
+        &self,
+        goal: u8,
+        allowed: impl Fn(u8) -> bool,
+    ) -> Option<Vec<u8>> {
+        let mut seen = vec![false; self.state_count()];
+        let mut queue = VecDeque::from([(Self::START, Vec::new())]);
+        while let Some((state, text)) = queue.pop_front() {
+            if state == goal {
+                return Some(text);
+            }
+            for byte in (0..=u8::MAX).filter(|&byte| allowed(byte)) {
+                let next = self.next(state, self.classes.class_of(byte));
+                if !std::mem::replace(&mut seen[usize::from(next)], true) {
+                    queue.push_back((next, [&text[..], &[byte]].concat()));
+                }
+            }
+        }
+        None
     }
 }
 

@@ -1,0 +1,126 @@
+//! What a search of one block asks for, and what it reports.
+
+use std::ops::{ControlFlow, Range};
+
+use crate::error::Error;
+use crate::grammar::{Block, Extent};
+
+/// A batch is sent once it holds this many bytes.
+pub(super) const BATCH: usize = 128 << 10;
+
+/// What to find out about a block's inner lines.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Want {
+    /// How many are selected. Counting may stop once there are `enough`.
+    Count { enough: u64 },
+    /// The selected ones, with any that could be context.
+    Lines(Context),
+}
+
+/// Lines of context before and after a selected line.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Context {
+    pub(crate) before: u64,
+    pub(crate) after: u64,
+}
+
+impl Context {
+    /// The parts of a gap between selected lines that are needed: its start and its end.
+    ///
+    /// A block's edges count as selected lines, since its neighbours are not known.
+    pub(super) fn within(self, gap: Range<u64>) -> [Range<u64>; 2] {
+        let after_end = gap.start.saturating_add(self.after).min(gap.end);
+        [gap.start..after_end, gap.end.saturating_sub(self.before).max(after_end)..gap.end]
+    }
+}
+
+/// A block yields: `LineEnd`, any `Lines`, `Inner`, `Fragment`; or without a line end, `Fragment`.
+pub(crate) enum Finding {
+    /// More of the open line.
+    Fragment(Block),
+    /// The rest of the open line, without its terminator.
+    LineEnd(Block),
+    Lines(Batch),
+    /// All the inner lines. A count leaves `extent` empty.
+    Inner {
+        selected: u64,
+        extent: Extent,
+    },
+}
+
+impl Finding {
+    /// Roughly, the memory that it holds.
+    pub(crate) fn weight(&self) -> usize {
+        match self {
+            Self::Fragment(block) | Self::LineEnd(block) => block.memory(),
+            Self::Lines(batch) => batch.text.len() + size_of_val(&batch.runs[..]),
+            Self::Inner { .. } => 0,
+        }
+    }
+}
+
+/// Some inner lines as text, each with its terminator.
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub(crate) text: Vec<u8>,
+    pub(crate) runs: Vec<Run>,
+}
+
+/// Consecutive lines of a batch. Its text begins where the previous run's ends.
+pub(crate) struct Run {
+    /// The inner lines before it.
+    pub(crate) start: Extent,
+    pub(crate) text_end: usize,
+    pub(crate) selected: bool,
+}
+
+/// Why the search of a block ended early.
+pub(crate) enum Halt {
+    /// No more findings are wanted.
+    Satisfied,
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// Passes findings on, gathering lines into batches.
+pub(super) struct Reporter<'a> {
+    send: &'a mut dyn FnMut(Finding) -> ControlFlow<()>,
+    pub(super) batch: Batch,
+}
+
+impl<'a> Reporter<'a> {
+    pub(super) fn new(send: &'a mut dyn FnMut(Finding) -> ControlFlow<()>) -> Self {
+        Self { send, batch: Batch::default() }
+    }
+
+    pub(super) fn report(&mut self, finding: Finding) -> Result<(), Halt> {
+        self.flush()?;
+        self.send(finding)
+    }
+
+    /// Closes a run over the text added to the batch since the last.
+    pub(super) fn end_run(&mut self, start: Extent, selected: bool) -> Result<(), Halt> {
+        self.batch.runs.push(Run { start, text_end: self.batch.text.len(), selected });
+        if self.batch.text.len() >= BATCH { self.flush() } else { Ok(()) }
+    }
+
+    pub(super) fn flush(&mut self) -> Result<(), Halt> {
+        if self.batch.runs.is_empty() {
+            return Ok(());
+        }
+        let batch = std::mem::take(&mut self.batch);
+        self.send(Finding::Lines(batch))
+    }
+
+    fn send(&mut self, finding: Finding) -> Result<(), Halt> {
+        match (self.send)(finding) {
+            ControlFlow::Continue(()) => Ok(()),
+            ControlFlow::Break(()) => Err(Halt::Satisfied),
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! What stretches of text do to the pattern's automaton, each distinct effect stored once.
+//!
+//! Text without a line end maps states to states. Text with one judges the line that is open
+//! before it, by the state in which it finds it, and leaves a state of its own.
+
+mod functions;
+mod relations;
+
+use rustc_hash::FxHashMap;
+
+use self::functions::Functions;
+use self::relations::Relations;
+use super::automaton::Automaton;
+use super::cell::{Element, Verdict, cell, count_of, element_of};
+use super::kernel::{self, ProductTable, STRIDE, Stride, UNKNOWN_PRODUCT, product_slot};
+use crate::grammar::{FIRST_RULE, LineEnds, Symbol};
+use crate::pattern::nfa::Answer;
+
+const MAX_ELEMENTS: usize = 1 << 16;
+const MAX_SPARSE_PRODUCTS: usize = 400_000;
+
+/// The tables have reached their memory budget, or are not worth more work.
+#[derive(Debug)]
+pub(super) struct Exhausted;
+
+/// Work that may yet go into new elements, in units of about a nanosecond.
+struct Fuel(u64);
+
+impl Fuel {
+    fn spend(&mut self, work: u64) -> Result<(), Exhausted> {
+        self.0 = self.0.checked_sub(work).ok_or(Exhausted)?;
+        Ok(())
+    }
+}
+
+fn verdict(answer: Answer, invert: bool) -> Verdict {
+    match answer {
+        Answer::Maybe => Verdict::Unsure,
+        _ if (answer == Answer::Yes) != invert => Verdict::Selected,
+        _ => Verdict::Passed,
+    }
+}
+
+enum Elements {
+    Functions(Functions),
+    Relations(Box<Relations>),
+}
+
+/// One thread's elements and products. They serve any number of blocks and files.
+pub(super) struct Monoid {
+    elements: Elements,
+    byte_cells: [u32; FIRST_RULE],
+    dense: Box<ProductTable>,
+    sparse: FxHashMap<(Element, Element), u32>,
+    fuel: Fuel,
+}
+
+impl Monoid {
+    pub(super) fn new(
+        automaton: &Automaton,
+        line_ends: LineEnds,
+        invert: bool,
+    ) -> Result<Self, Exhausted> {
+        let (mut elements, classes) = match automaton {
+            Automaton::Dfa(dfa) => {
+                (Elements::Functions(Functions::new(dfa.clone(), invert)), dfa.classes())
+            }
+            Automaton::Nfa(nfa) => {
+                (Elements::Relations(Box::new(Relations::new(nfa.clone(), invert))), nfa.classes())
+            }
+        };
+        let mut of_class = vec![None; classes.count()];
+        let mut byte_cells = [0; FIRST_RULE];
+        for (byte, cell) in (0..=u8::MAX).zip(&mut byte_cells) {
+            let class = (!line_ends.contains(byte)).then(|| classes.class_of(byte));
+            let element = match (class.and_then(|class| of_class[class]), &mut elements) {
+                (Some(known), _) => known,
+                (None, Elements::Functions(functions)) => functions.of_byte(class)?,
+                (None, Elements::Relations(relations)) => relations.of_byte(class)?,
+            };
+            if let Some(class) = class {
+                of_class[class] = Some(element);
+            }
+            *cell = element.into();
+        }
+        let (dense, sparse) = (kernel::zeroed_table(), FxHashMap::default());
+        Ok(Self { elements, byte_cells, dense, sparse, fuel: Fuel(0) })
+    }
+
+    pub(super) fn add_fuel(&mut self, work: u64) {
+        self.fuel.0 = self.fuel.0.saturating_add(work);
+    }
+
+    pub(super) fn element_count(&self) -> usize {
+        match &self.elements {
+            Elements::Functions(functions) => functions.len(),
+            Elements::Relations(relations) => relations.len(),
+        }
+    }
+
+    pub(super) fn byte_cells(&self) -> &[u32; FIRST_RULE] {
+        &self.byte_cells
+    }
+
+    pub(super) fn dense_products(&self) -> &ProductTable {
+        &self.dense
+    }
+
+    #[inline]
+    pub(super) fn has_line_end(&self, element: Element) -> bool {
+        match &self.elements {
+            Elements::Functions(functions) => functions.has_line_end(element),
+            Elements::Relations(relations) => relations.has_line_end(element),
+        }
+    }
+
+    /// The element of two texts joined, and the verdict on the line that lies whole across the join.
+    #[inline]
+    pub(super) fn product(
+        &mut self,
+        left: Element,
+        right: Element,
+    ) -> Result<(Element, Verdict), Exhausted> {
+        let known = match product_slot(left, right) {
+            Some(slot) => Some(self.dense[slot]).filter(|&p| p != 0).map(|p| p ^ UNKNOWN_PRODUCT),
+            None => self.sparse.get(&(left, right)).copied(),
+        };
+        match known {
+            Some(product) => Ok((element_of(product), Verdict::from_count(count_of(product)))),
+            None => self.multiply(left, right),
+        }
+    }
+
+    #[inline(never)]
+    fn multiply(&mut self, left: Element, right: Element) -> Result<(Element, Verdict), Exhausted> {
+        let (element, verdict) = match &mut self.elements {
+            Elements::Functions(functions) => functions.multiply(left, right, &mut self.fuel)?,
+            Elements::Relations(relations) => relations.multiply(left, right, &mut self.fuel)?,
+        };
+        // An unsure product that is element 0 reads as unknown, and is merely worked out again.
+        let product = cell(verdict.as_count(), element.into());
+        if let Some(slot) = product_slot(left, right) {
+            self.dense[slot] = product ^ UNKNOWN_PRODUCT;
+        } else {
+            if self.sparse.len() == MAX_SPARSE_PRODUCTS {
+                self.sparse.clear();
+            }
+            self.sparse.insert((left, right), product);
+        }
+        Ok((element, verdict))
+    }
+
+    /// The state at the start of a line.
+    pub(super) fn start(&self) -> u32 {
+        match &self.elements {
+            Elements::Functions(functions) => functions.start(),
+            Elements::Relations(_) => Relations::START.into(),
+        }
+    }
+
+    /// The state after `element`, and the verdict on the open line if `element` ends it.
+    #[inline]
+    pub(super) fn step(
+        &mut self,
+        state: u32,
+        element: Element,
+    ) -> Result<(u32, Verdict), Exhausted> {
+        match &self.elements {
+            Elements::Functions(functions) => Ok(functions.step(state, element)),
+            Elements::Relations(_) => self
+                .product(state as Element, element)
+                .map(|(state, verdict)| (state.into(), verdict)),
+        }
+    }
+
+    /// Where `elements` lead the DFA from its start, if there is a DFA.
+    pub(super) fn dfa_state_after(&self, elements: impl Iterator<Item = Element>) -> Option<u8> {
+        match &self.elements {
+            Elements::Functions(functions) => Some(functions.dfa_state_after(elements)),
+            Elements::Relations(_) => None,
+        }
+    }
+
+    /// Fills a `Stride` for each stride of `symbols`, and returns the state after the last.
+    pub(super) fn tally<S: Symbol>(
+        &mut self,
+        symbols: &[[S; STRIDE]],
+        mut state: u32,
+        cells: &[u32],
+        strides: &mut [kernel::Stride],
+    ) -> Result<u32, Exhausted> {
+        if let Elements::Functions(functions) = &self.elements {
+            return Ok(functions.tally(symbols, state, cells, strides));
+        }
+        for (symbols, stride) in symbols.iter().zip(strides) {
+            *stride = Stride { state, tally: 0 };
+            for symbol in symbols {
+                let cell = cells[symbol.index()];
+                let (next, verdict) = self.step(state, element_of(cell))?;
+                stride.tally += count_of(cell) + verdict.as_count();
+                state = next;
+            }
+        }
+        Ok(state)
+    }
+}

@@ -1,0 +1,141 @@
+//! Searches plain text: stored blocks, decoded streams, and grammars that had to be expanded.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use bytes::Bytes;
+use memchr::{memchr, memchr_iter, memrchr};
+
+use super::finding::{Context, Finding, Halt, Reporter, Want};
+use crate::grammar::{Block, Extent, LineEnds};
+use crate::pattern::Matcher;
+
+pub(super) fn scan(
+    text: &[u8],
+    line_ends: LineEnds,
+    matcher: &mut Matcher,
+    invert: bool,
+    want: Want,
+    reporter: &mut Reporter,
+) -> Result<(), Halt> {
+    let terminator = line_ends.terminator();
+    let text = with_one_terminator(text, line_ends);
+    let copy = |text: &[u8]| Block::Text(Bytes::copy_from_slice(text));
+    let (Some(first), Some(last)) = (memchr(terminator, &text), memrchr(terminator, &text)) else {
+        return reporter.report(Finding::Fragment(copy(&text)));
+    };
+    reporter.report(Finding::LineEnd(copy(&text[..first])))?;
+
+    let inner = &text[first + 1..=last];
+    let finding = match want {
+        Want::Count { enough } => {
+            let selected = if invert {
+                memchr_iter(terminator, inner).count() as u64 - matcher.count_lines(inner)?
+            } else if enough == 1 {
+                matcher.find_line(inner, 0)?.is_some().into()
+            } else {
+                matcher.count_lines(inner)?
+            };
+            Finding::Inner { selected, extent: Extent::default() }
+        }
+        Want::Lines(context) => {
+            let writer = LineWriter {
+                text: inner,
+                terminator,
+                context,
+                at: Extent::default(),
+                selected: 0,
+                reporter,
+            };
+            writer.write_all(matcher, invert)?
+        }
+    };
+    reporter.report(finding)?;
+    reporter.report(Finding::Fragment(copy(&text[last + 1..])))
+}
+
+/// The matcher knows one terminator, so the other line end is rewritten to it.
+fn with_one_terminator(text: &[u8], line_ends: LineEnds) -> Cow<'_, [u8]> {
+    let LineEnds([terminator, other]) = line_ends;
+    if other == terminator || memchr(other, text).is_none() {
+        return Cow::Borrowed(text);
+    }
+    text.iter().map(|&byte| if byte == other { terminator } else { byte }).collect()
+}
+
+struct LineWriter<'a, 'r> {
+    text: &'a [u8],
+    terminator: u8,
+    context: Context,
+    /// All before this is written or passed over.
+    at: Extent,
+    selected: u64,
+    reporter: &'a mut Reporter<'r>,
+}
+
+impl LineWriter<'_, '_> {
+    fn write_all(mut self, matcher: &mut Matcher, invert: bool) -> Result<Finding, Halt> {
+        // A run of matching lines is written once it is known to be whole.
+        let (mut matching, mut other_start) = (0..0, 0);
+        loop {
+            let line = matcher.find_line(self.text, matching.end)?;
+            match line {
+                Some(line) if line.start == matching.end => matching.end = line.end + 1,
+                _ => {
+                    self.select(if invert {
+                        other_start..matching.start
+                    } else {
+                        matching.clone()
+                    })?;
+                    other_start = matching.end;
+                    let Some(line) = line else { break };
+                    matching = line.start..line.end + 1;
+                }
+            }
+        }
+        if invert {
+            self.select(other_start..self.text.len())?;
+        }
+        self.cross_gap(self.text.len())?;
+        Ok(Finding::Inner { selected: self.selected, extent: self.at })
+    }
+
+    fn select(&mut self, lines: Range<usize>) -> Result<(), Halt> {
+        if !lines.is_empty() {
+            self.cross_gap(lines.start)?;
+            let before = self.at.lines;
+            self.write_to(lines.end, true)?;
+            self.selected += self.at.lines - before;
+        }
+        Ok(())
+    }
+
+    /// Moves to `end` over lines that are not selected, and writes those that may be context.
+    fn cross_gap(&mut self, end: usize) -> Result<(), Halt> {
+        let start = self.at.bytes as usize;
+        let gap = &self.text[start..end];
+        let lines = memchr_iter(self.terminator, gap).count() as u64;
+        let after_gap = Extent { bytes: end as u64, lines: self.at.lines + lines };
+        let [leading, trailing] = self.context.within(0..lines);
+        let mut line_starts = memchr_iter(self.terminator, gap).map(|at| start + at + 1);
+        if !leading.is_empty() {
+            self.write_to(line_starts.clone().nth(leading.end as usize - 1).unwrap_or(end), false)?;
+        }
+        if !trailing.is_empty() {
+            let count = lines - trailing.start;
+            let bytes = line_starts.nth_back(count as usize).unwrap_or(start) as u64;
+            self.at = Extent { bytes, lines: after_gap.lines - count };
+            self.write_to(end, false)?;
+        }
+        self.at = after_gap;
+        Ok(())
+    }
+
+    fn write_to(&mut self, end: usize, selected: bool) -> Result<(), Halt> {
+        let (start, lines) = (self.at, &self.text[self.at.bytes as usize..end]);
+        self.at.bytes = end as u64;
+        self.at.lines += memchr_iter(self.terminator, lines).count() as u64;
+        self.reporter.batch.text.extend_from_slice(lines);
+        self.reporter.end_run(start, selected)
+    }
+}

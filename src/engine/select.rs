@@ -1,0 +1,137 @@
+//! Expands the selected lines of a summarised grammar, and their context, and nothing else.
+
+use std::ops::Range;
+
+use super::finding::{BATCH, Context, Halt, Reporter};
+use super::summary::Summary;
+use crate::grammar::{
+    Cursor, Expander, Extent, FIRST_RULE, Grammar, Index, MAX_LINE, Symbol, line_too_long,
+};
+
+/// Reports the inner lines that are selected or may be context.
+pub(super) fn report_lines<S: Symbol>(
+    grammar: &Grammar<S>,
+    index: &Index<S>,
+    summary: &Summary,
+    context: Context,
+    reporter: &mut Reporter,
+    bytes_expanded: &mut u64,
+) -> Result<(), Halt> {
+    let mut cursor = index.cursor();
+    cursor.skip_to(Extent::after_lines(1));
+    let total = index.total();
+    let mut expander = Expander::new(grammar);
+    let likely_bytes = summary.selected.saturating_mul(total.bytes / total.lines.max(1));
+    if likely_bytes / 8 > grammar.rules().len() as u64 {
+        expander.pool_all();
+    }
+    let origin = cursor.at();
+    let mut writer = LineWriter { cursor, expander, symbols: Vec::new(), origin, bytes_expanded };
+
+    let mut done = 1;
+    for run in
+        selected_runs(grammar, index, summary).chain(std::iter::once(total.lines..total.lines))
+    {
+        for lines in context.within(done..run.start) {
+            writer.write(lines, false, reporter)?;
+        }
+        done = run.end;
+        writer.write(run, true, reporter)?;
+    }
+    Ok(())
+}
+
+/// A part of the text that is still to be looked into, and the line ends before it.
+enum Pending<S> {
+    Symbol(S, u64),
+    SelectedLine(u64),
+}
+
+/// The selected lines in order, numbered by how many line ends precede them.
+fn selected_runs<S: Symbol>(
+    grammar: &Grammar<S>,
+    index: &Index<S>,
+    summary: &Summary,
+) -> impl Iterator<Item = Range<u64>> {
+    let mut hits = summary.hits.iter();
+    let mut pending = Vec::new();
+    let mut known = (0, Extent::default());
+    let mut pieces = std::iter::from_fn(move || {
+        loop {
+            match pending.pop() {
+                Some(Pending::SelectedLine(line)) => return Some(line..line + 1),
+                Some(Pending::Symbol(symbol, before)) => {
+                    let (count, line_ends) = (summary.count(symbol), index.extent(symbol).lines);
+                    if count == 0 {
+                        continue;
+                    }
+                    if count == line_ends - 1 {
+                        return Some(before + 1..before + line_ends);
+                    }
+                    let [left, right] = grammar.rules()[symbol.index() - FIRST_RULE];
+                    let middle = before + index.extent(left).lines;
+                    pending.push(Pending::Symbol(right, middle));
+                    if count > summary.count(left) + summary.count(right) {
+                        pending.push(Pending::SelectedLine(middle));
+                    }
+                    pending.push(Pending::Symbol(left, before));
+                }
+                None => {
+                    let hit = hits.next()?;
+                    known = (hit.position, index.before(hit.position, known));
+                    let before = known.1.lines;
+                    pending.push(Pending::Symbol(grammar.sequence()[hit.position], before));
+                    if hit.ends_selected {
+                        return Some(before..before + 1);
+                    }
+                }
+            }
+        }
+    })
+    .peekable();
+    // Neighbours are merged, but not without end: a reader may want only the first few.
+    std::iter::from_fn(move || {
+        let mut run = pieces.next()?;
+        while run.end - run.start < 4096
+            && let Some(next) = pieces.next_if(|next| next.start == run.end)
+        {
+            run.end = next.end;
+        }
+        Some(run)
+    })
+}
+
+struct LineWriter<'a, S: Symbol> {
+    cursor: Cursor<'a, S>,
+    expander: Expander<'a, S>,
+    symbols: Vec<S>,
+    /// Where the inner lines begin.
+    origin: Extent,
+    bytes_expanded: &'a mut u64,
+}
+
+impl<S: Symbol> LineWriter<'_, S> {
+    fn write(&mut self, lines: Range<u64>, selected: bool, out: &mut Reporter) -> Result<(), Halt> {
+        if lines.is_empty() {
+            return Ok(());
+        }
+        self.cursor.skip_to(Extent::after_lines(lines.start));
+        while self.cursor.at().lines < lines.end {
+            let start = self.cursor.at();
+            self.symbols.clear();
+            let goal = Extent { bytes: start.bytes.saturating_add(BATCH as u64), lines: lines.end };
+            self.cursor.take_to(goal, &mut self.symbols);
+            let line_end = (self.cursor.at().lines + 1).min(lines.end);
+            self.cursor.take_to(Extent::after_lines(line_end), &mut self.symbols);
+
+            let len = self.cursor.at().bytes - start.bytes;
+            if len > MAX_LINE {
+                return Err(line_too_long().into());
+            }
+            self.expander.append(&self.symbols, &mut out.batch.text)?;
+            *self.bytes_expanded += len;
+            out.end_run(start - self.origin, selected)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,46 @@
+//! What the engines did, for `--stats`.
+
+use std::ops::AddAssign;
+
+/// The work that went into one search.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Stats {
+    /// Blocks read over a DFA's functions.
+    pub(crate) dfa_blocks: u64,
+    /// Blocks read over an NFA's matrices.
+    pub(crate) nfa_blocks: u64,
+    /// Grammars that were expanded and scanned.
+    pub(crate) expanded_blocks: u64,
+    /// Blocks that were text to begin with.
+    pub(crate) text_blocks: u64,
+    pub(crate) rules: u64,
+    /// The most distinct matrices that one thread held.
+    pub(crate) matrices: u64,
+    pub(crate) bytes_expanded: u64,
+}
+
+impl Stats {
+    /// The engines that ran, joined by `+`.
+    pub(crate) fn engines(&self) -> String {
+        let engines = [
+            ("grammar-dfa", self.dfa_blocks),
+            ("grammar-nfa", self.nfa_blocks),
+            ("expand", self.expanded_blocks),
+            ("text", self.text_blocks),
+        ];
+        let used: Vec<_> = engines.iter().filter(|used| used.1 > 0).map(|used| used.0).collect();
+        if used.is_empty() { "none".to_owned() } else { used.join("+") }
+    }
+}
+
+impl AddAssign for Stats {
+    fn add_assign(&mut self, other: Self) {
+        self.dfa_blocks += other.dfa_blocks;
+        self.nfa_blocks += other.nfa_blocks;
+        self.expanded_blocks += other.expanded_blocks;
+        self.text_blocks += other.text_blocks;
+        self.rules += other.rules;
+        self.matrices = self.matrices.max(other.matrices);
+        self.bytes_expanded = self.bytes_expanded.saturating_add(other.bytes_expanded);
+    }
+}

@@ -1,0 +1,223 @@
+//! Reads one grammar over a monoid: a pass over the rules, then one over the sequence.
+//!
+//! The result covers the block's inner lines, those between its first and last line ends.
+
+use rustc_hash::FxHashMap;
+
+use super::cell::{ESCAPE, Element, Verdict, cell, count_of, element_of};
+use super::kernel::{self, STRIDE, Stride};
+use super::monoid::{Exhausted, Monoid};
+use super::verify::Verifier;
+use crate::error::Error;
+use crate::grammar::{FIRST_RULE, Grammar, Symbol, too_long};
+
+/// Strides in one call of the kernel; between calls, a count can stop early.
+const WINDOW: usize = 1024;
+
+/// Why a grammar was not summarised.
+pub(super) enum Stop {
+    Exhausted,
+    Failed(Error),
+}
+
+impl From<Exhausted> for Stop {
+    fn from(_: Exhausted) -> Self {
+        Self::Exhausted
+    }
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+/// A symbol of the sequence in which a selected line ends.
+#[derive(Clone, Copy)]
+pub(super) struct Hit {
+    pub(super) position: usize,
+    /// Whether the line that ends at its first line end is one.
+    pub(super) ends_selected: bool,
+}
+
+/// What is known of one grammar. Its memory serves the next.
+#[derive(Default)]
+pub(super) struct Summary {
+    cells: Vec<u32>,
+    /// The counts that do not fit a cell.
+    large_counts: FxHashMap<usize, u64>,
+    strides: Vec<Stride>,
+    /// The first and last positions of the sequence that hold a line end.
+    pub(super) line_end_span: Option<(usize, usize)>,
+    pub(super) selected: u64,
+    pub(super) hits: Vec<Hit>,
+}
+
+/// How much to learn about the sequence.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Depth {
+    /// The count, which may stop short once it has reached this.
+    Count(u64),
+    Hits,
+}
+
+impl Summary {
+    pub(super) fn read<S: Symbol>(
+        &mut self,
+        grammar: &Grammar<S>,
+        monoid: &mut Monoid,
+        verifier: &mut Verifier<S>,
+        depth: Depth,
+    ) -> Result<(), Stop> {
+        self.read_rules(grammar, monoid, verifier)?;
+        self.read_sequence(grammar.sequence(), monoid, verifier, depth)
+    }
+
+    /// The selected lines that lie whole within `symbol`.
+    #[inline]
+    pub(super) fn count<S: Symbol>(&self, symbol: S) -> u64 {
+        match count_of(self.cells[symbol.index()]) {
+            ESCAPE => self.large_counts[&symbol.index()],
+            count => count.into(),
+        }
+    }
+
+    pub(super) fn has_line_end<S: Symbol>(&self, monoid: &Monoid) -> impl Fn(S) -> bool + Copy {
+        move |symbol| monoid.has_line_end(element_of(self.cells[symbol.index()]))
+    }
+
+    /// The element of each symbol of the sequence.
+    pub(super) fn elements<S: Symbol>(
+        &self,
+        grammar: &Grammar<S>,
+    ) -> impl Iterator<Item = Element> {
+        grammar.sequence().iter().map(|symbol| element_of(self.cells[symbol.index()]))
+    }
+
+    fn read_rules<S: Symbol>(
+        &mut self,
+        grammar: &Grammar<S>,
+        monoid: &mut Monoid,
+        verifier: &mut Verifier<S>,
+    ) -> Result<(), Stop> {
+        let needed = kernel::cell_count::<S>(grammar.symbol_count());
+        if self.cells.len() < needed {
+            self.cells = vec![0; needed];
+        }
+        self.cells[..FIRST_RULE].copy_from_slice(monoid.byte_cells());
+        self.large_counts.clear();
+
+        let (rules, mut from) = (grammar.rules(), 0);
+        while let Some(rule) =
+            kernel::summarise_rules(rules, from, &mut self.cells, monoid.dense_products())
+        {
+            let [left, right] = rules[rule];
+            let elements = [left, right].map(|half| element_of(self.cells[half.index()]));
+            let (element, verdict) = monoid.product(elements[0], elements[1])?;
+            let across = match verdict {
+                Verdict::Unsure => verifier.selects(&[left], right, self.has_line_end(monoid))?,
+                _ => verdict == Verdict::Selected,
+            };
+            let count = sum([self.count(left), self.count(right), across.into()])?;
+            if count >= ESCAPE.into() {
+                self.large_counts.insert(FIRST_RULE + rule, count);
+            }
+            self.cells[FIRST_RULE + rule] = cell(count.min(ESCAPE.into()) as u32, element.into());
+            from = rule + 1;
+        }
+        Ok(())
+    }
+
+    fn read_sequence<S: Symbol>(
+        &mut self,
+        sequence: &[S],
+        monoid: &mut Monoid,
+        verifier: &mut Verifier<S>,
+        depth: Depth,
+    ) -> Result<(), Stop> {
+        self.selected = 0;
+        self.hits.clear();
+        let first = sequence.iter().copied().position(self.has_line_end(monoid));
+        let last =
+            first.and_then(|_| sequence.iter().copied().rposition(self.has_line_end(monoid)));
+        self.line_end_span = first.zip(last);
+        let Some((first, last)) = self.line_end_span else { return Ok(()) };
+
+        let element = element_of(self.cells[sequence[first].index()]);
+        let (mut state, _) = monoid.step(monoid.start(), element)?;
+        self.record(first, sequence[first], false, depth)?;
+
+        let mut from = first + 1;
+        let mut strides = std::mem::take(&mut self.strides);
+        for window in sequence[from..=last].as_chunks::<STRIDE>().0.chunks(WINDOW) {
+            if matches!(depth, Depth::Count(enough) if self.selected >= enough) {
+                return Ok(());
+            }
+            strides.resize(window.len(), Stride::default());
+            state = monoid.tally(window, state, &self.cells, &mut strides)?;
+            let closer_look_at = if depth == Depth::Hits { 1 } else { ESCAPE };
+            let mut tallied = 0;
+            for stride in &strides {
+                if stride.tally < closer_look_at {
+                    tallied += u64::from(stride.tally);
+                } else {
+                    let upto = &sequence[..from + STRIDE];
+                    self.read_closely(upto, from, stride.state, monoid, verifier, depth)?;
+                }
+                from += STRIDE;
+            }
+            self.selected = sum([self.selected, tallied])?;
+        }
+        self.strides = strides;
+        self.read_closely(&sequence[..=last], from, state, monoid, verifier, depth)
+    }
+
+    /// Reads `sequence` from position `from` on, a symbol at a time.
+    fn read_closely<S: Symbol>(
+        &mut self,
+        sequence: &[S],
+        from: usize,
+        mut state: u32,
+        monoid: &mut Monoid,
+        verifier: &mut Verifier<S>,
+        depth: Depth,
+    ) -> Result<(), Stop> {
+        for (position, &symbol) in (from..).zip(&sequence[from..]) {
+            let cell = self.cells[symbol.index()];
+            let (next, verdict) = monoid.step(state, element_of(cell))?;
+            state = next;
+            if verdict == Verdict::Passed && count_of(cell) == 0 {
+                continue;
+            }
+            let ends_selected = match verdict {
+                Verdict::Unsure => {
+                    verifier.selects(&sequence[..position], symbol, self.has_line_end(monoid))?
+                }
+                _ => verdict == Verdict::Selected,
+            };
+            self.record(position, symbol, ends_selected, depth)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn record<S: Symbol>(
+        &mut self,
+        position: usize,
+        symbol: S,
+        ends_selected: bool,
+        depth: Depth,
+    ) -> Result<(), Error> {
+        let count = self.count(symbol);
+        self.selected = sum([self.selected, count, ends_selected.into()])?;
+        if depth == Depth::Hits && (ends_selected || count > 0) {
+            self.hits.push(Hit { position, ends_selected });
+        }
+        Ok(())
+    }
+}
+
+#[inline]
+fn sum<const N: usize>(counts: [u64; N]) -> Result<u64, Error> {
+    counts.into_iter().try_fold(0, u64::checked_add).ok_or_else(too_long)
+}

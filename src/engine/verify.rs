@@ -1,0 +1,61 @@
+//! Settles a line on which the automaton answered maybe, by expanding that line alone.
+
+use crate::error::Result;
+use crate::grammar::{Edges, Expander, Grammar, MAX_LINE, Symbol, line_too_long};
+use crate::pattern::Matcher;
+
+pub(super) struct Verifier<'a, 'p, S: Symbol> {
+    grammar: &'a Grammar<S>,
+    matcher: &'a mut Matcher<'p>,
+    invert: bool,
+    edges: Edges<'a, S>,
+    expander: Option<Expander<'a, S>>,
+    /// Needed only in a text long enough to hold a line past the limit.
+    lengths: Vec<u64>,
+    symbols: Vec<S>,
+    line: Vec<u8>,
+    pub(super) bytes_expanded: u64,
+}
+
+impl<'a, 'p, S: Symbol> Verifier<'a, 'p, S> {
+    pub(super) fn new(grammar: &'a Grammar<S>, matcher: &'a mut Matcher<'p>, invert: bool) -> Self {
+        Self {
+            grammar,
+            matcher,
+            invert,
+            edges: Edges::new(grammar),
+            expander: None,
+            lengths: Vec::new(),
+            symbols: Vec::new(),
+            line: Vec::new(),
+            bytes_expanded: 0,
+        }
+    }
+
+    /// Judges the line from the last line end in `before` to the first in `end`.
+    #[inline(never)]
+    pub(super) fn selects(
+        &mut self,
+        before: &[S],
+        end: S,
+        has_line_end: impl Fn(S) -> bool + Copy,
+    ) -> Result<bool> {
+        self.symbols.clear();
+        self.edges.last_line(before, has_line_end, &mut self.symbols);
+        self.edges.head(end, has_line_end, &mut self.symbols);
+        if self.grammar.text_len() > MAX_LINE {
+            if self.lengths.is_empty() {
+                self.lengths = self.grammar.lengths()?;
+            }
+            let lengths = self.symbols.iter().map(|symbol| self.lengths[symbol.index()]);
+            if lengths.fold(0, u64::saturating_add) > MAX_LINE {
+                return Err(line_too_long());
+            }
+        }
+        self.line.clear();
+        let expander = self.expander.get_or_insert_with(|| Expander::new(self.grammar));
+        expander.append(&self.symbols, &mut self.line)?;
+        self.bytes_expanded += self.line.len() as u64;
+        Ok(self.matcher.is_match(&self.line)? != self.invert)
+    }
+}

@@ -1,0 +1,246 @@
+//! One thread's engines, and the one place that chooses among them.
+
+use std::ops::ControlFlow;
+
+use super::automaton::Automaton;
+use super::finding::{Context, Finding, Halt, Reporter, Want};
+use super::monoid::Monoid;
+use super::summary::{Depth, Stop, Summary};
+use super::verify::Verifier;
+use super::{Engine, Query, Stats, scan, select};
+use crate::error::{Error, Result};
+use crate::grammar::{Block, Builder, Edges, Extent, Grammar, Index, Symbol, with_grammar};
+use crate::pattern::Matcher;
+
+/// Fresh tables may take this much work, in nanoseconds, however short the text.
+const STARTING_FUEL: u64 = 1_500_000;
+/// A grammar with more text than this for each of its symbols is never expanded whole.
+const HUGE_RATIO: u64 = 4096;
+/// With less text than this for each symbol, scanning beats the NFA's cached products.
+const POOR_RATIO: u64 = 3;
+/// Below this many symbols, any engine is quick.
+const SMALL_GRAMMAR: u64 = 1 << 16;
+
+pub(crate) struct Worker<'p> {
+    matcher: Matcher<'p>,
+    monoid: Option<Monoid>,
+    summary: Summary,
+    /// How often the tables have run out. Each time, twice as many blocks go without them.
+    failures: u32,
+    blocks_to_skip: u64,
+    pub(crate) stats: Stats,
+}
+
+impl<'p> Worker<'p> {
+    pub(crate) fn new(query: &Query<'p>) -> Self {
+        Self {
+            matcher: query.pattern.matcher(),
+            monoid: None,
+            summary: Summary::default(),
+            failures: 0,
+            blocks_to_skip: 0,
+            stats: Stats::default(),
+        }
+    }
+
+    /// Reports on `block`. `line_count`, if known, saves counting the lines of a block without hits.
+    pub(crate) fn search(
+        &mut self,
+        query: &Query,
+        block: &Block,
+        line_count: Option<u64>,
+        want: Want,
+        send: &mut dyn FnMut(Finding) -> ControlFlow<()>,
+    ) -> Result<(), Halt> {
+        let reporter = &mut Reporter::new(send);
+        self.stats.rules += block.rule_count() as u64;
+        let result = with_grammar!(block,
+            grammar => self.search_grammar(query, grammar, line_count, want, reporter),
+            text => {
+                self.stats.text_blocks += 1;
+                scan::scan(text, query.line_ends, &mut self.matcher, query.invert, want, reporter)
+            },
+        );
+        if let Err(Halt::Failed(_)) = result {
+            reporter.flush()?;
+        }
+        result
+    }
+
+    /// Whether one line, given without its terminator, is selected.
+    pub(crate) fn selects(&mut self, query: &Query, line: &Block) -> Result<bool> {
+        if !matches!(line, Block::Text(_)) {
+            let (mut builder, terminator) = (Builder::default(), [query.line_ends.terminator()]);
+            builder.push_text(&terminator);
+            builder.push_block(line);
+            builder.push_text(&terminator);
+            if self.summarise(query, &builder.finish()?, Depth::Count(1))?.is_some() {
+                return Ok(self.summary.selected == 1);
+            }
+            self.stats.bytes_expanded += line.text_len();
+        }
+        Ok(self.matcher.is_match(&line.to_line()?)? != query.invert)
+    }
+
+    /// A short text that can stand in for `start`, the start of a line, whatever follows it.
+    pub(crate) fn shorten(&mut self, query: &Query, start: &Block) -> Result<Option<Vec<u8>>> {
+        let Some(Automaton::Dfa(dfa)) = query.automaton() else { return Ok(None) };
+        if !dfa.is_always_sure() {
+            return Ok(None);
+        }
+        let state = with_grammar!(start,
+            grammar => match (self.summarise(query, grammar, Depth::Count(1))?, &self.monoid) {
+                (Some(_), Some(monoid)) => monoid.dfa_state_after(self.summary.elements(grammar)),
+                _ => None,
+            },
+            text => Some(dfa.state_after(text)),
+        );
+        Ok(state.and_then(|state| dfa.shortest_text_to(state, |b| !query.line_ends.contains(b))))
+    }
+
+    fn search_grammar<S: Symbol>(
+        &mut self,
+        query: &Query,
+        grammar: &Grammar<S>,
+        line_count: Option<u64>,
+        want: Want,
+        reporter: &mut Reporter,
+    ) -> Result<(), Halt> {
+        let depth = match want {
+            Want::Count { enough } => Depth::Count(enough),
+            Want::Lines(_) => Depth::Hits,
+        };
+        let Some(edges) = self.summarise(query, grammar, depth)? else {
+            return self.expand_and_scan(query, grammar, want, reporter);
+        };
+        let tail = grammar.cut(&edges.tail)?;
+        let Some(head) = edges.head else { return reporter.report(Finding::Fragment(tail)) };
+        let head = grammar.cut(&head)?;
+        let edge_bytes = head.text_len().saturating_add(tail.text_len()).saturating_add(1);
+        reporter.report(Finding::LineEnd(head))?;
+
+        let mut extent = Extent::default();
+        if let Want::Lines(context) = want {
+            let idle = self.summary.hits.is_empty() && context == Context::default();
+            let lines = match line_count.filter(|_| idle) {
+                Some(lines) => lines,
+                None => {
+                    let index = Index::new(grammar, query.line_ends)?;
+                    let expanded = &mut self.stats.bytes_expanded;
+                    select::report_lines(
+                        grammar,
+                        &index,
+                        &self.summary,
+                        context,
+                        reporter,
+                        expanded,
+                    )?;
+                    index.total().lines
+                }
+            };
+            let bytes = grammar.text_len().saturating_sub(edge_bytes);
+            extent = Extent { bytes, lines: lines.saturating_sub(1) };
+        }
+        reporter.report(Finding::Inner { selected: self.summary.selected, extent })?;
+        reporter.report(Finding::Fragment(tail))
+    }
+
+    /// Fills in the summary, unless the grammar is better expanded.
+    fn summarise<S: Symbol>(
+        &mut self,
+        query: &Query,
+        grammar: &Grammar<S>,
+        depth: Depth,
+    ) -> Result<Option<OuterLines<S>>> {
+        if query.engine == Engine::Expand {
+            return Ok(None);
+        }
+        let symbols = (grammar.symbol_count() + grammar.sequence().len()) as u64;
+        let ratio = grammar.text_len() / symbols;
+        let insist = query.engine != Engine::Auto || ratio > HUGE_RATIO;
+        let worthwhile = |automaton: &&Automaton| {
+            matches!(automaton, Automaton::Dfa(_)) || ratio >= POOR_RATIO || symbols < SMALL_GRAMMAR
+        };
+        if !insist && self.blocks_to_skip > 0 {
+            self.blocks_to_skip -= 1;
+        } else if let Some(automaton) = query.automaton().filter(|a| insist || worthwhile(a)) {
+            let fuel = if insist { u64::MAX } else { grammar.text_len() / 2 };
+            let mut monoid = self.monoid.take();
+            let edges = self.read_over(query, automaton, &mut monoid, fuel, grammar, depth)?;
+            if edges.is_some() {
+                self.monoid = monoid;
+                return Ok(edges);
+            }
+            self.failures += 1;
+            self.blocks_to_skip = 4 << self.failures.min(32);
+        }
+        match (ratio > HUGE_RATIO).then(|| query.undecided()).flatten() {
+            Some(undecided) => {
+                self.read_over(query, undecided, &mut None, u64::MAX, grammar, depth)
+            }
+            None => Ok(None),
+        }
+    }
+
+    /// `None` if the tables run out.
+    fn read_over<S: Symbol>(
+        &mut self,
+        query: &Query,
+        automaton: &Automaton,
+        monoid: &mut Option<Monoid>,
+        mut fuel: u64,
+        grammar: &Grammar<S>,
+        depth: Depth,
+    ) -> Result<Option<OuterLines<S>>> {
+        if monoid.is_none() {
+            *monoid = Monoid::new(automaton, query.line_ends, query.invert).ok();
+            fuel = fuel.saturating_add(STARTING_FUEL);
+        }
+        let Some(monoid) = monoid else { return Ok(None) };
+        monoid.add_fuel(fuel);
+        let mut verifier = Verifier::new(grammar, &mut self.matcher, query.invert);
+        let result = self.summary.read(grammar, monoid, &mut verifier, depth);
+        self.stats.bytes_expanded += verifier.bytes_expanded;
+        self.stats.matrices = self.stats.matrices.max(monoid.element_count() as u64);
+        match (result, automaton) {
+            (Err(Stop::Exhausted), _) => return Ok(None),
+            (Err(Stop::Failed(error)), _) => return Err(error),
+            (Ok(()), Automaton::Dfa(_)) => self.stats.dfa_blocks += 1,
+            (Ok(()), Automaton::Nfa(_)) => self.stats.nfa_blocks += 1,
+        }
+
+        let (mut edges, has_line_end) = (Edges::new(grammar), self.summary.has_line_end(monoid));
+        let (sequence, mut tail) = (grammar.sequence(), Vec::new());
+        edges.last_line(sequence, has_line_end, &mut tail);
+        let head = self.summary.line_end_span.map(|(first, _)| {
+            let mut head = sequence[..first].to_vec();
+            edges.head(sequence[first], has_line_end, &mut head);
+            head
+        });
+        Ok(Some(OuterLines { head, tail }))
+    }
+
+    fn expand_and_scan<S: Symbol>(
+        &mut self,
+        query: &Query,
+        grammar: &Grammar<S>,
+        want: Want,
+        reporter: &mut Reporter,
+    ) -> Result<(), Halt> {
+        self.stats.expanded_blocks += 1;
+        let mut halt = None;
+        let expansion = grammar.expand(|text| {
+            self.stats.bytes_expanded += text.len() as u64;
+            let matcher = &mut self.matcher;
+            halt = scan::scan(text, query.line_ends, matcher, query.invert, want, reporter).err();
+            halt.as_ref().map_or(Ok(()), |_| Err(Error::refused("stopped")))
+        });
+        halt.map_or(expansion.map_err(Halt::Failed), Err)
+    }
+}
+
+/// Symbols for the text before a grammar's first line end, if it has one, and after its last.
+struct OuterLines<S> {
+    head: Option<Vec<S>>,
+    tail: Vec<S>,
+}
