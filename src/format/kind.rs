@@ -57,6 +57,12 @@ impl Format {
         TABLE[self as usize].2
     }
 
+    /// Whether reading it is decoding it, one block after another.
+    pub(crate) fn is_stream(self) -> bool {
+        use Format::{Bzip2, Gzip, Lz4, Lzma, Lzw, Xz, Zip, Zstd};
+        matches!(self, Lzw | Gzip | Zstd | Xz | Lzma | Bzip2 | Lz4 | Zip)
+    }
+
     /// The format with this name or suffix.
     pub(crate) fn from_name(name: &str) -> Option<Self> {
         Self::all().find(|format| format.name() == name || format.suffixes().contains(&name))

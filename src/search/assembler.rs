@@ -1,0 +1,248 @@
+//! Joins the findings of an input's blocks, in order, into a count or a series of lines.
+
+use std::ops::ControlFlow;
+
+use super::open_line::OpenLine;
+use super::opening::{Opening, UTF8_MARK};
+use super::pool::Lease;
+use super::{Binary, Line, Outcome, Searcher, Sink};
+use crate::engine::{Batch, Context, Finding, Halt, Stats, Want};
+use crate::error::{Error, Result};
+use crate::grammar::{Block, Builder, Extent, LineEnds, too_long};
+
+/// A count trades an open line of this much memory for a short one with the same effect.
+const LONG_LINE: usize = 4 << 20;
+
+/// What a job tells the assembler.
+pub(super) enum Event {
+    /// The text before the block, as the archive records it.
+    Start(Extent),
+    Found(Finding),
+    /// A NUL comes next.
+    Nul,
+    Fault(Error),
+    Done(Stats),
+}
+
+pub(super) struct Assembler<'a, 'p> {
+    searcher: &'a Searcher<'p>,
+    want: Want,
+    sink: Option<&'a mut dyn Sink>,
+    on_fault: &'a mut (dyn FnMut(Error) + Send),
+    /// For the lines that cross from block to block.
+    worker: Lease<'a, 'p>,
+    open: OpenLine,
+    shorten_at: usize,
+    /// The text before the open line, or before the current block's inner lines. A count keeps it
+    /// only as far as to tell the first line.
+    at: Extent,
+    /// Whether `at` must be taken from the next block that knows it.
+    is_adrift: bool,
+    open_line_has_mark: bool,
+    is_binary: bool,
+    is_over: bool,
+    outcome: Outcome,
+}
+
+impl<'a, 'p> Assembler<'a, 'p> {
+    pub(super) fn new(
+        searcher: &'a Searcher<'p>,
+        opening: Opening,
+        want: Want,
+        sink: Option<&'a mut dyn Sink>,
+        on_fault: &'a mut (dyn FnMut(Error) + Send),
+    ) -> Self {
+        Self {
+            searcher,
+            want,
+            sink,
+            on_fault,
+            worker: searcher.workers.lease(&searcher.query),
+            open: OpenLine::default(),
+            shorten_at: LONG_LINE,
+            at: Extent::default(),
+            is_adrift: true,
+            open_line_has_mark: opening.has_utf8_mark,
+            is_binary: false,
+            is_over: false,
+            outcome: Outcome::default(),
+        }
+    }
+
+    pub(super) fn accept(&mut self, event: Event) -> ControlFlow<()> {
+        let result = self.handle(event);
+        self.settle(result);
+        if self.is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    pub(super) fn finish(mut self) -> Outcome {
+        if !self.is_over {
+            let result = self.end_unfinished_line();
+            self.settle(result);
+        }
+        let Stats { bytes_expanded, .. } = std::mem::take(&mut self.worker.stats);
+        self.outcome.stats += Stats { bytes_expanded, ..Stats::default() };
+        if let Want::Count { enough } = self.want {
+            self.outcome.selected = self.outcome.selected.min(enough);
+        }
+        self.outcome
+    }
+
+    fn settle(&mut self, result: Result<(), Halt>) {
+        self.is_over = result.is_err();
+        if let Err(Halt::Failed(error)) = result {
+            self.report(error);
+        }
+    }
+
+    fn report(&mut self, error: Error) {
+        if let Some(sink) = &mut self.sink {
+            sink.pause();
+        }
+        self.outcome.is_faulty = true;
+        (self.on_fault)(error);
+    }
+
+    fn handle(&mut self, event: Event) -> Result<(), Halt> {
+        match event {
+            Event::Start(start) => {
+                if std::mem::take(&mut self.is_adrift) {
+                    self.at = start;
+                }
+            }
+            Event::Found(Finding::Fragment(piece)) => self.extend_line(piece)?,
+            Event::Found(Finding::LineEnd(piece)) => {
+                self.open.push(piece)?;
+                self.end_line()?;
+            }
+            Event::Found(Finding::Lines(batch)) => self.hand_over(&batch)?,
+            Event::Found(Finding::Inner { selected, extent }) => {
+                // A sink's lines are counted as it takes them.
+                self.advance(if self.sink.is_some() { 0 } else { selected }, extent)?;
+            }
+            Event::Nul => self.turn_binary()?,
+            Event::Fault(error) => {
+                self.end_unfinished_line()?;
+                self.report(error);
+                self.is_adrift = true;
+            }
+            Event::Done(stats) => {
+                self.outcome.stats += stats;
+                if let Some(sink) = &mut self.sink {
+                    sink.pause();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn turn_binary(&mut self) -> Result<(), Halt> {
+        if self.searcher.options.binary == Binary::Skip {
+            // As in grep, even lines that are already printed do not make the file a match.
+            self.outcome.selected = 0;
+            return Err(Halt::Satisfied);
+        }
+        if let (false, Some(sink)) = (std::mem::replace(&mut self.is_binary, true), &mut self.sink)
+        {
+            sink.binary();
+        }
+        Ok(())
+    }
+
+    fn advance(&mut self, selected: u64, extent: Extent) -> Result<(), Halt> {
+        self.at += extent;
+        self.outcome.selected = self.outcome.selected.checked_add(selected).ok_or_else(too_long)?;
+        match self.want {
+            Want::Count { enough } if self.outcome.selected >= enough => Err(Halt::Satisfied),
+            _ => Ok(()),
+        }
+    }
+
+    fn extend_line(&mut self, piece: Block) -> Result<()> {
+        self.open.push(piece)?;
+        if self.sink.is_none() && self.open.memory() > self.shorten_at && !self.open_line_has_mark {
+            let start = self.open.take()?;
+            let short = self.worker.shorten(&self.searcher.query, &start)?;
+            if short.is_none() {
+                self.shorten_at = usize::MAX;
+            }
+            self.open.push(short.map_or(start, |short| Block::Text(short.into())))?;
+            self.open.mark_as_begun();
+        }
+        Ok(())
+    }
+
+    fn end_unfinished_line(&mut self) -> Result<(), Halt> {
+        if self.open.is_empty() { Ok(()) } else { self.end_line() }
+    }
+
+    fn end_line(&mut self) -> Result<(), Halt> {
+        let line = self.open.take()?;
+        if self.at == Extent::default() {
+            self.outcome.first_line_ends_in_crlf = line.last_byte() == Some(b'\r');
+        }
+        let (selected, mark_len) = match std::mem::take(&mut self.open_line_has_mark) {
+            true => self.judge_marked(&line)?,
+            false => (self.worker.selects(&self.searcher.query, &line)?, 0),
+        };
+        let may_be_context =
+            matches!(self.want, Want::Lines(context) if context != Context::default());
+        if let Some(sink) = self.sink.as_mut().filter(|_| selected || may_be_context) {
+            if !matches!(line, Block::Text(_)) {
+                self.outcome.stats.bytes_expanded += line.text_len();
+            }
+            let (number, offset, text) =
+                (self.at.lines.wrapping_add(1), self.at.bytes, &line.to_line()?);
+            if sink.line(Line { number, offset, text, mark_len, selected }).is_break() {
+                self.outcome.selected += u64::from(selected);
+                return Err(Halt::Satisfied);
+            }
+        }
+        self.advance(selected.into(), Extent { bytes: line.text_len().wrapping_add(1), lines: 1 })
+    }
+
+    /// The mark is no part of the first line, unless the pattern asks for it: unless the line
+    /// matches with the mark, and not with some other character in its place.
+    fn judge_marked(&mut self, line: &Block) -> Result<(bool, usize)> {
+        let (query, invert) = (&self.searcher.query, self.searcher.options.invert);
+        let mut matches =
+            |line: &Block| Ok::<_, Error>(self.worker.selects(query, line)? != invert);
+        let bare = line.slice(UTF8_MARK.len() as u64..u64::MAX)?;
+        let matches_bare = matches(&bare)?;
+        if !matches_bare && matches(line)? {
+            let width = if self.searcher.is_utf8 { 1 } else { UTF8_MARK.len() };
+            let mut disguised = Builder::default();
+            disguised.push_text(&[1; 3][..width]);
+            disguised.push_block(&bare);
+            if !matches(&Block::Wide(disguised.finish()?))? {
+                return Ok((!invert, 0));
+            }
+        }
+        Ok((matches_bare != invert, UTF8_MARK.len()))
+    }
+
+    fn hand_over(&mut self, batch: &Batch) -> Result<(), Halt> {
+        let Some(sink) = &mut self.sink else { return Ok(()) };
+        let LineEnds([terminator, other]) = self.searcher.query.line_ends();
+        let (mut start, mut selected_lines) = (0, 0);
+        let mut ends = memchr::memchr2_iter(terminator, other, &batch.text);
+        for run in &batch.runs {
+            let mut at = self.at + run.start;
+            while start < run.text_end
+                && let Some(end) = ends.next()
+            {
+                let (text, selected) = (&batch.text[start..end], run.selected);
+                selected_lines += u64::from(selected);
+                let (number, offset) = (at.lines.wrapping_add(1), at.bytes);
+                if sink.line(Line { number, offset, text, mark_len: 0, selected }).is_break() {
+                    return self
+                        .advance(selected_lines, Extent::default())
+                        .and(Err(Halt::Satisfied));
+                }
+                at += Extent { bytes: text.len() as u64 + 1, lines: 1 };
+                start = end + 1;
+            }
+        }
+        self.advance(selected_lines, Extent::default())
+    }
+}

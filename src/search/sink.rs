@@ -1,0 +1,28 @@
+//! The receiving end of a search for lines.
+
+use std::ops::ControlFlow;
+
+/// One line of the text, without its terminator.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Line<'a> {
+    /// Counted from 1.
+    pub(crate) number: u64,
+    /// The bytes of text before it.
+    pub(crate) offset: u64,
+    pub(crate) text: &'a [u8],
+    /// How many of its first bytes are a byte-order mark that the pattern did not see.
+    pub(crate) mark_len: usize,
+    /// If not, it is offered as context.
+    pub(crate) selected: bool,
+}
+
+/// Receives, in order, every selected line and at least the lines of context asked for.
+pub(crate) trait Sink: Send {
+    fn line(&mut self, line: Line) -> ControlFlow<()>;
+
+    /// The lines from here on belong to a binary file.
+    fn binary(&mut self) {}
+
+    /// The next line may be long in coming, so this is a good time to flush.
+    fn pause(&mut self) {}
+}
