@@ -9,12 +9,20 @@ use crate::grammar::{Block, Extent};
 pub(super) const BATCH: usize = 128 << 10;
 
 /// What to find out about a block's inner lines.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Want {
     /// How many are selected. Counting may stop once there are `enough`.
     Count { enough: u64 },
     /// The selected ones, with any that could be context.
     Lines(Context),
+    /// The selected ones, as a grammar if the block is searched as one.
+    Excerpt,
+}
+
+impl Want {
+    pub(crate) fn is_count(self) -> bool {
+        matches!(self, Self::Count { .. })
+    }
 }
 
 /// Lines of context before and after a selected line.
@@ -41,6 +49,8 @@ pub(crate) enum Finding {
     /// The rest of the open line, without its terminator.
     LineEnd(Block),
     Lines(Batch),
+    /// In place of `Lines`: all the selected inner lines, each with its terminator.
+    Excerpt(Block),
     /// All the inner lines. A count leaves `extent` empty.
     Inner {
         selected: u64,
@@ -52,7 +62,7 @@ impl Finding {
     /// Roughly, the memory that it holds.
     pub(crate) fn weight(&self) -> usize {
         match self {
-            Self::Fragment(block) | Self::LineEnd(block) => block.memory(),
+            Self::Fragment(block) | Self::LineEnd(block) | Self::Excerpt(block) => block.memory(),
             Self::Lines(batch) => batch.text.len() + size_of_val(&batch.runs[..]),
             Self::Inner { .. } => 0,
         }

@@ -7,6 +7,7 @@
 
 mod automaton;
 mod cell;
+mod excerpt;
 mod finding;
 mod kernel;
 pub(crate) mod matrix;

@@ -39,16 +39,10 @@ pub(super) fn scan(
             Finding::Inner { selected, extent: Extent::default() }
         }
         Want::Lines(context) => {
-            let writer = LineWriter {
-                text: inner,
-                terminator,
-                context,
-                at: Extent::default(),
-                selected: 0,
-                reporter,
-            };
-            writer.write_all(matcher, invert)?
+            LineWriter::new(inner, terminator, context, reporter).write_all(matcher, invert)?
         }
+        Want::Excerpt => LineWriter::new(inner, terminator, Context::default(), reporter)
+            .write_all(matcher, invert)?,
     };
     reporter.report(finding)?;
     reporter.report(Finding::Fragment(copy(&text[last + 1..])))
@@ -73,7 +67,16 @@ struct LineWriter<'a, 'r> {
     reporter: &'a mut Reporter<'r>,
 }
 
-impl LineWriter<'_, '_> {
+impl<'a, 'r> LineWriter<'a, 'r> {
+    fn new(
+        text: &'a [u8],
+        terminator: u8,
+        context: Context,
+        reporter: &'a mut Reporter<'r>,
+    ) -> Self {
+        Self { text, terminator, context, at: Extent::default(), selected: 0, reporter }
+    }
+
     fn write_all(mut self, matcher: &mut Matcher, invert: bool) -> Result<Finding, Halt> {
         // A run of matching lines is written once it is known to be whole.
         let (mut matching, mut other_start) = (0..0, 0);

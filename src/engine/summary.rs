@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::cell::{ESCAPE, Element, Verdict, cell, count_of, element_of};
+use super::finding::Want;
 use super::kernel::{self, STRIDE, Stride};
 use super::monoid::{Exhausted, Monoid};
 use super::verify::Verifier;
@@ -53,24 +54,16 @@ pub(super) struct Summary {
     pub(super) hits: Vec<Hit>,
 }
 
-/// How much to learn about the sequence.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Depth {
-    /// The count, which may stop short once it has reached this.
-    Count(u64),
-    Hits,
-}
-
 impl Summary {
     pub(super) fn read<S: Symbol>(
         &mut self,
         grammar: &Grammar<S>,
         monoid: &mut Monoid,
         verifier: &mut Verifier<S>,
-        depth: Depth,
+        want: Want,
     ) -> Result<(), Stop> {
         self.read_rules(grammar, monoid, verifier)?;
-        self.read_sequence(grammar.sequence(), monoid, verifier, depth)
+        self.read_sequence(grammar.sequence(), monoid, verifier, want)
     }
 
     /// The selected lines that lie whole within `symbol`.
@@ -133,7 +126,7 @@ impl Summary {
         sequence: &[S],
         monoid: &mut Monoid,
         verifier: &mut Verifier<S>,
-        depth: Depth,
+        want: Want,
     ) -> Result<(), Stop> {
         self.selected = 0;
         self.hits.clear();
@@ -145,31 +138,31 @@ impl Summary {
 
         let element = element_of(self.cells[sequence[first].index()]);
         let (mut state, _) = monoid.step(monoid.start(), element)?;
-        self.record(first, sequence[first], false, depth)?;
+        self.record(first, sequence[first], false, want)?;
 
         let mut from = first + 1;
         let mut strides = std::mem::take(&mut self.strides);
         for window in sequence[from..=last].as_chunks::<STRIDE>().0.chunks(WINDOW) {
-            if matches!(depth, Depth::Count(enough) if self.selected >= enough) {
+            if matches!(want, Want::Count { enough } if self.selected >= enough) {
                 return Ok(());
             }
             strides.resize(window.len(), Stride::default());
             state = monoid.tally(window, state, &self.cells, &mut strides)?;
-            let closer_look_at = if depth == Depth::Hits { 1 } else { ESCAPE };
+            let closer_look_at = if want.is_count() { ESCAPE } else { 1 };
             let mut tallied = 0;
             for stride in &strides {
                 if stride.tally < closer_look_at {
                     tallied += u64::from(stride.tally);
                 } else {
                     let upto = &sequence[..from + STRIDE];
-                    self.read_closely(upto, from, stride.state, monoid, verifier, depth)?;
+                    self.read_closely(upto, from, stride.state, monoid, verifier, want)?;
                 }
                 from += STRIDE;
             }
             self.selected = sum([self.selected, tallied])?;
         }
         self.strides = strides;
-        self.read_closely(&sequence[..=last], from, state, monoid, verifier, depth)
+        self.read_closely(&sequence[..=last], from, state, monoid, verifier, want)
     }
 
     /// Reads `sequence` from position `from` on, a symbol at a time.
@@ -180,7 +173,7 @@ impl Summary {
         mut state: u32,
         monoid: &mut Monoid,
         verifier: &mut Verifier<S>,
-        depth: Depth,
+        want: Want,
     ) -> Result<(), Stop> {
         for (position, &symbol) in (from..).zip(&sequence[from..]) {
             let cell = self.cells[symbol.index()];
@@ -195,7 +188,7 @@ impl Summary {
                 }
                 _ => verdict == Verdict::Selected,
             };
-            self.record(position, symbol, ends_selected, depth)?;
+            self.record(position, symbol, ends_selected, want)?;
         }
         Ok(())
     }
@@ -206,11 +199,11 @@ impl Summary {
         position: usize,
         symbol: S,
         ends_selected: bool,
-        depth: Depth,
+        want: Want,
     ) -> Result<(), Error> {
         let count = self.count(symbol);
         self.selected = sum([self.selected, count, ends_selected.into()])?;
-        if depth == Depth::Hits && (ends_selected || count > 0) {
+        if !want.is_count() && (ends_selected || count > 0) {
             self.hits.push(Hit { position, ends_selected });
         }
         Ok(())

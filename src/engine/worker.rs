@@ -5,9 +5,9 @@ use std::ops::ControlFlow;
 use super::automaton::Automaton;
 use super::finding::{Context, Finding, Halt, Reporter, Want};
 use super::monoid::Monoid;
-use super::summary::{Depth, Stop, Summary};
+use super::summary::{Stop, Summary};
 use super::verify::Verifier;
-use super::{Engine, Query, Stats, scan, select};
+use super::{Engine, Query, Stats, excerpt, scan, select};
 use crate::error::{Error, Result};
 use crate::grammar::{Block, Builder, Edges, Extent, Grammar, Index, Symbol, with_grammar};
 use crate::pattern::Matcher;
@@ -74,7 +74,7 @@ impl<'p> Worker<'p> {
             builder.push_text(&terminator);
             builder.push_block(line);
             builder.push_text(&terminator);
-            if self.summarise(query, &builder.finish()?, Depth::Count(1))?.is_some() {
+            if self.summarise(query, &builder.finish()?, Want::Count { enough: 1 })?.is_some() {
                 return Ok(self.summary.selected == 1);
             }
             self.stats.bytes_expanded += line.text_len();
@@ -89,7 +89,7 @@ impl<'p> Worker<'p> {
             return Ok(None);
         }
         let state = with_grammar!(start,
-            grammar => match (self.summarise(query, grammar, Depth::Count(1))?, &self.monoid) {
+            grammar => match (self.summarise(query, grammar, Want::Count { enough: 1 })?, &self.monoid) {
                 (Some(_), Some(monoid)) => monoid.dfa_state_after(self.summary.elements(grammar)),
                 _ => None,
             },
@@ -106,19 +106,18 @@ impl<'p> Worker<'p> {
         want: Want,
         reporter: &mut Reporter,
     ) -> Result<(), Halt> {
-        let depth = match want {
-            Want::Count { enough } => Depth::Count(enough),
-            Want::Lines(_) => Depth::Hits,
-        };
-        let Some(edges) = self.summarise(query, grammar, depth)? else {
+        let Some(cuts) = self.summarise(query, grammar, want)? else {
             return self.expand_and_scan(query, grammar, want, reporter);
         };
-        let tail = grammar.cut(&edges.tail)?;
-        let Some(head) = edges.head else { return reporter.report(Finding::Fragment(tail)) };
+        let tail = grammar.cut(&cuts.tail)?;
+        let Some(head) = cuts.head else { return reporter.report(Finding::Fragment(tail)) };
         let head = grammar.cut(&head)?;
         let edge_bytes = head.text_len().saturating_add(tail.text_len()).saturating_add(1);
         reporter.report(Finding::LineEnd(head))?;
 
+        if let Some(excerpt) = cuts.excerpt {
+            reporter.report(Finding::Excerpt(excerpt))?;
+        }
         let mut extent = Extent::default();
         if let Want::Lines(context) = want {
             let idle = self.summary.hits.is_empty() && context == Context::default();
@@ -150,8 +149,8 @@ impl<'p> Worker<'p> {
         &mut self,
         query: &Query,
         grammar: &Grammar<S>,
-        depth: Depth,
-    ) -> Result<Option<OuterLines<S>>> {
+        want: Want,
+    ) -> Result<Option<Cuts<S>>> {
         if query.engine == Engine::Expand {
             return Ok(None);
         }
@@ -166,18 +165,16 @@ impl<'p> Worker<'p> {
         } else if let Some(automaton) = query.automaton().filter(|a| insist || worthwhile(a)) {
             let fuel = if insist { u64::MAX } else { grammar.text_len() / 2 };
             let mut monoid = self.monoid.take();
-            let edges = self.read_over(query, automaton, &mut monoid, fuel, grammar, depth)?;
-            if edges.is_some() {
+            let cuts = self.read_over(query, automaton, &mut monoid, fuel, grammar, want)?;
+            if cuts.is_some() {
                 self.monoid = monoid;
-                return Ok(edges);
+                return Ok(cuts);
             }
             self.failures += 1;
             self.blocks_to_skip = 4 << self.failures.min(32);
         }
         match (ratio > HUGE_RATIO).then(|| query.undecided()).flatten() {
-            Some(undecided) => {
-                self.read_over(query, undecided, &mut None, u64::MAX, grammar, depth)
-            }
+            Some(undecided) => self.read_over(query, undecided, &mut None, u64::MAX, grammar, want),
             None => Ok(None),
         }
     }
@@ -190,8 +187,8 @@ impl<'p> Worker<'p> {
         monoid: &mut Option<Monoid>,
         mut fuel: u64,
         grammar: &Grammar<S>,
-        depth: Depth,
-    ) -> Result<Option<OuterLines<S>>> {
+        want: Want,
+    ) -> Result<Option<Cuts<S>>> {
         if monoid.is_none() {
             *monoid = Monoid::new(automaton, query.line_ends, query.invert).ok();
             fuel = fuel.saturating_add(STARTING_FUEL);
@@ -199,7 +196,7 @@ impl<'p> Worker<'p> {
         let Some(monoid) = monoid else { return Ok(None) };
         monoid.add_fuel(fuel);
         let mut verifier = Verifier::new(grammar, &mut self.matcher, query.invert);
-        let result = self.summary.read(grammar, monoid, &mut verifier, depth);
+        let result = self.summary.read(grammar, monoid, &mut verifier, want);
         self.stats.bytes_expanded += verifier.bytes_expanded;
         self.stats.matrices = self.stats.matrices.max(monoid.element_count() as u64);
         match (result, automaton) {
@@ -217,7 +214,9 @@ impl<'p> Worker<'p> {
             edges.head(sequence[first], has_line_end, &mut head);
             head
         });
-        Ok(Some(OuterLines { head, tail }))
+        let excerpt = (want == Want::Excerpt && self.summary.selected > 0)
+            .then(|| excerpt::selected_lines(grammar, &self.summary, has_line_end));
+        Ok(Some(Cuts { head, tail, excerpt: excerpt.transpose()? }))
     }
 
     fn expand_and_scan<S: Symbol>(
@@ -239,8 +238,11 @@ impl<'p> Worker<'p> {
     }
 }
 
-/// Symbols for the text before a grammar's first line end, if it has one, and after its last.
-struct OuterLines<S> {
+/// What can be cut from a grammar only while the monoid that summarised it is at hand.
+struct Cuts<S> {
+    /// The text before the first line end, if there is one.
     head: Option<Vec<S>>,
+    /// The text after the last.
     tail: Vec<S>,
+    excerpt: Option<Block>,
 }

@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use super::open_line::OpenLine;
 use super::opening::{Opening, UTF8_MARK};
 use super::pool::Lease;
-use super::{Binary, Line, Outcome, Searcher, Sink};
+use super::sink::Target;
+use super::{Binary, Line, Outcome, Searcher};
 use crate::engine::{Batch, Context, Finding, Halt, Stats, Want};
 use crate::error::{Error, Result};
 use crate::grammar::{Block, Builder, Extent, LineEnds, too_long};
@@ -27,7 +28,7 @@ pub(super) enum Event {
 pub(super) struct Assembler<'a, 'p> {
     searcher: &'a Searcher<'p>,
     want: Want,
-    sink: Option<&'a mut dyn Sink>,
+    target: Target<'a>,
     on_fault: &'a mut (dyn FnMut(Error) + Send),
     /// For the lines that cross from block to block.
     worker: Lease<'a, 'p>,
@@ -49,13 +50,13 @@ impl<'a, 'p> Assembler<'a, 'p> {
         searcher: &'a Searcher<'p>,
         opening: Opening,
         want: Want,
-        sink: Option<&'a mut dyn Sink>,
+        target: Target<'a>,
         on_fault: &'a mut (dyn FnMut(Error) + Send),
     ) -> Self {
         Self {
             searcher,
             want,
-            sink,
+            target,
             on_fault,
             worker: searcher.workers.lease(&searcher.query),
             open: OpenLine::default(),
@@ -96,9 +97,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
     }
 
     fn report(&mut self, error: Error) {
-        if let Some(sink) = &mut self.sink {
-            sink.pause();
-        }
+        self.target.pause();
         self.outcome.is_faulty = true;
         (self.on_fault)(error);
     }
@@ -115,10 +114,14 @@ impl<'a, 'p> Assembler<'a, 'p> {
                 self.open.push(piece)?;
                 self.end_line()?;
             }
-            Event::Found(Finding::Lines(batch)) => self.hand_over(&batch)?,
+            Event::Found(Finding::Lines(batch)) => self.hand_over(batch)?,
+            Event::Found(Finding::Excerpt(lines)) => self.hand_over_excerpt(lines)?,
             Event::Found(Finding::Inner { selected, extent }) => {
                 // A sink's lines are counted as it takes them.
-                self.advance(if self.sink.is_some() { 0 } else { selected }, extent)?;
+                self.advance(
+                    if let Target::Lines(_) = self.target { 0 } else { selected },
+                    extent,
+                )?;
             }
             Event::Nul => self.turn_binary()?,
             Event::Fault(error) => {
@@ -128,9 +131,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
             }
             Event::Done(stats) => {
                 self.outcome.stats += stats;
-                if let Some(sink) = &mut self.sink {
-                    sink.pause();
-                }
+                self.target.pause();
             }
         }
         Ok(())
@@ -142,9 +143,8 @@ impl<'a, 'p> Assembler<'a, 'p> {
             self.outcome.selected = 0;
             return Err(Halt::Satisfied);
         }
-        if let (false, Some(sink)) = (std::mem::replace(&mut self.is_binary, true), &mut self.sink)
-        {
-            sink.binary();
+        if !std::mem::replace(&mut self.is_binary, true) {
+            self.target.binary();
         }
         Ok(())
     }
@@ -160,7 +160,8 @@ impl<'a, 'p> Assembler<'a, 'p> {
 
     fn extend_line(&mut self, piece: Block) -> Result<()> {
         self.open.push(piece)?;
-        if self.sink.is_none() && self.open.memory() > self.shorten_at && !self.open_line_has_mark {
+        if self.want.is_count() && self.open.memory() > self.shorten_at && !self.open_line_has_mark
+        {
             let start = self.open.take()?;
             let short = self.worker.shorten(&self.searcher.query, &start)?;
             if short.is_none() {
@@ -187,7 +188,15 @@ impl<'a, 'p> Assembler<'a, 'p> {
         };
         let may_be_context =
             matches!(self.want, Want::Lines(context) if context != Context::default());
-        if let Some(sink) = self.sink.as_mut().filter(|_| selected || may_be_context) {
+        if selected && self.want == Want::Excerpt {
+            self.open.push(line.clone())?;
+            self.open
+                .push(Block::Text(vec![self.searcher.query.line_ends().terminator()].into()))?;
+            let line = self.open.take()?;
+            self.hand_over_excerpt(line)?;
+        } else if let Target::Lines(sink) = &mut self.target
+            && (selected || may_be_context)
+        {
             if !matches!(line, Block::Text(_)) {
                 self.outcome.stats.bytes_expanded += line.text_len();
             }
@@ -221,8 +230,19 @@ impl<'a, 'p> Assembler<'a, 'p> {
         Ok((matches_bare != invert, UTF8_MARK.len()))
     }
 
-    fn hand_over(&mut self, batch: &Batch) -> Result<(), Halt> {
-        let Some(sink) = &mut self.sink else { return Ok(()) };
+    fn hand_over_excerpt(&mut self, lines: Block) -> Result<(), Halt> {
+        if let Target::Excerpt(sink) = &mut self.target
+            && sink.lines(lines).is_break()
+        {
+            return self.advance(1, Extent::default()).and(Err(Halt::Satisfied));
+        }
+        Ok(())
+    }
+
+    fn hand_over(&mut self, batch: Batch) -> Result<(), Halt> {
+        let Target::Lines(sink) = &mut self.target else {
+            return self.hand_over_excerpt(Block::Text(batch.text.into()));
+        };
         let LineEnds([terminator, other]) = self.searcher.query.line_ends();
         let (mut start, mut selected_lines) = (0, 0);
         let mut ends = memchr::memchr2_iter(terminator, other, &batch.text);

@@ -24,7 +24,8 @@ pub(crate) use self::in_order::{Outlet, in_order};
 use self::opening::Opening;
 use self::pool::Pool;
 pub(crate) use self::shard::Shard;
-pub(crate) use self::sink::{Line, Sink};
+use self::sink::Target;
+pub(crate) use self::sink::{ExcerptSink, Line, Sink};
 use crate::engine::{Context, Halt, Query, Want, Worker};
 pub(crate) use crate::engine::{Engine, Stats};
 use crate::error::Error;
@@ -101,7 +102,7 @@ impl<'p> Searcher<'p> {
         mut on_fault: impl FnMut(Error) + Send,
     ) -> Outcome {
         let want = Want::Count { enough: limit.unwrap_or(u64::MAX) };
-        self.search(reader, run, want, None, &mut on_fault)
+        self.search(reader, run, want, Target::Count, &mut on_fault)
     }
 
     /// Hands the selected lines and their context to `sink`, until it breaks.
@@ -113,7 +114,25 @@ impl<'p> Searcher<'p> {
         mut on_fault: impl FnMut(Error) + Send,
     ) -> Outcome {
         let (before, after) = (self.options.before_context, self.options.after_context);
-        self.search(reader, run, Want::Lines(Context { before, after }), Some(sink), &mut on_fault)
+        self.search(
+            reader,
+            run,
+            Want::Lines(Context { before, after }),
+            Target::Lines(sink),
+            &mut on_fault,
+        )
+    }
+
+    /// Hands the selected lines to `sink` without expanding them, in time that follows the
+    /// compressed size.
+    pub(crate) fn excerpt(
+        &self,
+        reader: Reader,
+        run: Run,
+        sink: &mut dyn ExcerptSink,
+        mut on_fault: impl FnMut(Error) + Send,
+    ) -> Outcome {
+        self.search(reader, run, Want::Excerpt, Target::Excerpt(sink), &mut on_fault)
     }
 
     fn search<'a>(
@@ -121,11 +140,11 @@ impl<'p> Searcher<'p> {
         reader: Reader,
         run: Run,
         want: Want,
-        sink: Option<&'a mut dyn Sink>,
+        target: Target<'a>,
         on_fault: &'a mut (dyn FnMut(Error) + Send),
     ) -> Outcome {
         match Feed::new(reader, run.threads) {
-            Ok(feed) => self.search_feed(feed, run.threads, want, sink, on_fault),
+            Ok(feed) => self.search_feed(feed, run.threads, want, target, on_fault),
             Err(error) => failed(error, on_fault),
         }
     }
@@ -135,19 +154,19 @@ impl<'p> Searcher<'p> {
         feed: Feed,
         threads: usize,
         want: Want,
-        sink: Option<&'a mut dyn Sink>,
+        target: Target<'a>,
         on_fault: &'a mut (dyn FnMut(Error) + Send),
     ) -> Outcome {
         let minds_nul = match self.options.binary {
             Binary::Text => false,
-            Binary::Detect => sink.is_some(),
+            Binary::Detect => !want.is_count(),
             Binary::Skip => true,
         };
         let (opening, mut feed) = match Opening::read(feed, self.options.honour_bom, minds_nul) {
             Ok(opened) => opened,
             Err(error) => return failed(error, on_fault),
         };
-        let mut assembler = Assembler::new(self, opening, want, sink, on_fault);
+        let mut assembler = Assembler::new(self, opening, want, target, on_fault);
         if opening.is_binary && assembler.accept(Event::Nul).is_break() {
             return assembler.finish();
         }

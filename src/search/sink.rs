@@ -2,6 +2,8 @@
 
 use std::ops::ControlFlow;
 
+use crate::grammar::Block;
+
 /// One line of the text, without its terminator.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Line<'a> {
@@ -25,4 +27,35 @@ pub(crate) trait Sink: Send {
 
     /// The next line may be long in coming, so this is a good time to flush.
     fn pause(&mut self) {}
+}
+
+/// Receives the selected lines, with their terminators, as blocks cut from the input's.
+pub(crate) trait ExcerptSink: Send {
+    fn lines(&mut self, lines: Block) -> ControlFlow<()>;
+
+    /// The lines from here on belong to a binary file.
+    fn binary(&mut self);
+}
+
+/// Where the results of one search go.
+pub(super) enum Target<'a> {
+    Count,
+    Lines(&'a mut dyn Sink),
+    Excerpt(&'a mut dyn ExcerptSink),
+}
+
+impl Target<'_> {
+    pub(super) fn binary(&mut self) {
+        match self {
+            Self::Count => {}
+            Self::Lines(sink) => sink.binary(),
+            Self::Excerpt(sink) => sink.binary(),
+        }
+    }
+
+    pub(super) fn pause(&mut self) {
+        if let Self::Lines(sink) = self {
+            sink.pause();
+        }
+    }
 }

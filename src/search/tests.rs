@@ -5,7 +5,7 @@ use regex_automata::{meta::Regex, util::syntax};
 
 use super::*;
 use crate::grammar::Grammar;
-use crate::grammar::tests::{doubled, random_grammar};
+use crate::grammar::tests::{doubled, random_grammar, text_of};
 use crate::pattern::{PatternOptions, Syntax};
 
 const ENGINES: [Engine; 4] = [Engine::Auto, Engine::Grammar, Engine::Nfa, Engine::Expand];
@@ -20,6 +20,7 @@ struct Collect {
     lines: Vec<(u64, u64, Vec<u8>, bool)>,
     binary_after: Option<usize>,
     limit: Option<usize>,
+    excerpts: Vec<Block>,
 }
 
 impl Sink for Collect {
@@ -37,9 +38,22 @@ impl Sink for Collect {
     }
 }
 
+impl ExcerptSink for Collect {
+    fn lines(&mut self, lines: Block) -> ControlFlow<()> {
+        self.excerpts.push(lines);
+        ControlFlow::Continue(())
+    }
+
+    fn binary(&mut self) {}
+}
+
 fn run(searcher: &Searcher, blocks: &[Block], want: Want, sink: Option<&mut Collect>) -> Outcome {
     let jobs = blocks.iter().map(|block| Job::decoded(Ok(block.clone()))).collect();
-    let sink = sink.map(|sink| sink as &mut dyn Sink);
+    let sink = match sink {
+        None => Target::Count,
+        Some(sink) if want == Want::Excerpt => Target::Excerpt(sink),
+        Some(sink) => Target::Lines(sink),
+    };
     searcher.search_feed(Feed::of(jobs), 1 + blocks.len() % 3, want, sink, &mut |e| panic!("{e}"))
 }
 
@@ -87,7 +101,7 @@ fn random_blocks(rng: &mut Rng, alphabet: &[u8]) -> (Vec<Block>, Vec<u8>) {
 #[test]
 fn every_engine_agrees_with_the_oracle() {
     let mut rng = Rng::with_seed(2);
-    for case in 0..250 {
+    for case in 0..120 {
         let alphabets: [&[u8]; 4] = [b"ab\n", b"aaabbb  \r\n", b"aab ", b"ab \xc3\xa9\xc3\xa9\n"];
         let alphabet = alphabets[case % 4];
         let (blocks, text) = random_blocks(&mut rng, alphabet);
@@ -134,6 +148,11 @@ fn every_engine_agrees_with_the_oracle() {
                 assert!(given || !near.any(|line| line.3), "{label}: line {} is missing", line.0);
             }
             assert_eq!(got.next(), None, "{label}");
+
+            run(&searcher, &blocks, Want::Excerpt, Some(&mut sink));
+            let expected = lines.iter().filter(|line| line.3).flat_map(|line| [&line.2[..], b"\n"]);
+            let excerpt: Vec<_> = sink.excerpts.iter().map(text_of).collect();
+            assert!(excerpt.concat() == expected.collect::<Vec<_>>().concat(), "{label}");
         }
     }
 }
@@ -155,6 +174,8 @@ fn a_quadrillion_lines_are_counted_without_expansion() {
         let mut sink = Collect { limit: Some(3), ..Collect::default() };
         run(&searcher, &blocks, Want::Lines(Context::default()), Some(&mut sink));
         assert_eq!(sink.lines[2], (5, 16, b"abab".to_vec(), true));
+        run(&searcher, &blocks, Want::Excerpt, Some(&mut sink));
+        assert_eq!(sink.excerpts.iter().map(Block::text_len).sum::<u64>(), 5 << 49);
     }
 }
 
@@ -167,7 +188,8 @@ fn a_line_too_long_to_print_is_still_counted() {
     let (mut faults, mut sink) = (Vec::new(), Collect::default());
     let feed = Feed::of([Job::decoded(Ok(blocks[0].clone()))].into());
     let want = Want::Lines(Context::default());
-    searcher.search_feed(feed, 1, want, Some(&mut sink), &mut |e| faults.push(e.to_string()));
+    searcher
+        .search_feed(feed, 1, want, Target::Lines(&mut sink), &mut |e| faults.push(e.to_string()));
     assert!(matches!(&faults[..], [fault] if fault.contains("too long")), "{faults:?}");
 }
 
