@@ -1,3 +1,5 @@
 //! The `zgrep` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    slpgrep::cli::zgrep::main()
+}

@@ -1,6 +1,9 @@
 //! Flags, messages and exit statuses of the three programs. Not part of the library API.
 
 mod file_calls;
+mod format_name;
 mod message;
 mod output_file;
 pub mod slp;
+mod system;
+pub mod zgrep;

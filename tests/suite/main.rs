@@ -2,3 +2,4 @@
 
 mod slp;
 mod support;
+mod zgrep;

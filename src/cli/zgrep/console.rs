@@ -1,0 +1,136 @@
+//! Receives the files' results in order, writes them, and works out the exit status.
+
+use std::ffi::OsStr;
+use std::fmt::Display;
+use std::io::{self, IsTerminal};
+use std::os::unix::ffi::OsStrExt;
+use std::process;
+
+use super::crlf::Suspects;
+use super::file::Report;
+use super::settings::{Mode, Settings};
+use super::stdout::Stdout;
+use super::{Status, ZGREP};
+use crate::print::{Output, Style};
+
+pub(super) struct Console<'a> {
+    settings: &'a Settings,
+    stdout: Stdout,
+    /// Somebody is waiting for each line, so none is held back.
+    is_watched: bool,
+    scratch: Vec<u8>,
+    has_selected: bool,
+    has_failed: bool,
+    suspects: Suspects,
+}
+
+impl<'a> Console<'a> {
+    pub(super) fn new(settings: &'a Settings, stdout: Stdout) -> Self {
+        Self {
+            settings,
+            stdout,
+            is_watched: settings.line_buffered || io::stdout().is_terminal(),
+            scratch: Vec::new(),
+            has_selected: false,
+            has_failed: false,
+            suspects: Suspects::new(settings),
+        }
+    }
+
+    /// Runs a search that may take long or wait for input, with no output held back meanwhile.
+    pub(super) fn attend(&mut self, search: impl FnOnce(&mut Self) -> Report) {
+        let was_watched = std::mem::replace(&mut self.is_watched, true);
+        self.stdout.flush();
+        let report = search(self);
+        self.is_watched = was_watched;
+        self.conclude(report);
+    }
+
+    /// Takes the end of one file's search. Under `-q`, a selected line ends the process at once,
+    /// whatever other threads are still reading.
+    pub(super) fn conclude(&mut self, report: Report) {
+        let name = &report.input.name;
+        for fault in &report.faults {
+            self.fail(name, fault);
+        }
+        if let Some(selected) = report.selected {
+            self.has_selected |= selected > 0;
+            self.summarise(name.as_bytes(), selected);
+        }
+        if report.is_binary_match
+            && !matches!(self.settings.style, Style::Json)
+            && !self.stdout.is_discarded()
+        {
+            self.tell(name, "binary file matches");
+        }
+        if let Some(stats) = &report.stats {
+            self.tell(name, stats);
+        }
+        if !self.has_selected {
+            self.suspects.consider(report);
+        } else if self.settings.mode == Mode::Quiet {
+            process::exit(Status::Selected as i32);
+        }
+    }
+
+    fn summarise(&mut self, name: &[u8], selected: u64) {
+        let style = &self.settings.style;
+        let mut line = std::mem::take(&mut self.scratch);
+        match self.settings.mode {
+            Mode::Count => style.count(name, selected, &mut line),
+            Mode::List { matched } if matched == (selected > 0) => {
+                style.listing(name, matched, &mut line);
+            }
+            _ => {}
+        }
+        self.text(&mut line);
+        self.scratch = line;
+    }
+
+    pub(super) fn fail(&mut self, name: &OsStr, cause: impl Display) {
+        self.has_failed = true;
+        self.warn(name, cause);
+    }
+
+    pub(super) fn warn(&mut self, name: &OsStr, cause: impl Display) {
+        if !self.settings.no_messages {
+            self.tell(name, cause);
+        }
+    }
+
+    fn tell(&mut self, name: &OsStr, text: impl Display) {
+        // Where both streams go to one place, a message follows the output before it.
+        self.stdout.flush();
+        ZGREP.about(name, text);
+    }
+
+    pub(super) fn finish(mut self, threads: usize) -> Status {
+        self.stdout.flush();
+        if !self.has_selected {
+            self.suspects.hint(self.settings, threads);
+        }
+        match (self.has_failed, self.has_selected) {
+            (true, _) => Status::Trouble,
+            (false, true) => Status::Selected,
+            (false, false) => Status::NoneSelected,
+        }
+    }
+}
+
+impl Output for Console<'_> {
+    fn text(&mut self, bytes: &mut Vec<u8>) {
+        self.stdout.write(bytes);
+        bytes.clear();
+        if self.is_watched {
+            self.stdout.flush();
+        }
+    }
+
+    fn first_group(&mut self) {
+        if self.has_selected {
+            let mut separator = Vec::new();
+            self.settings.style.group_separator(&mut separator);
+            self.stdout.write(&separator);
+        }
+    }
+}

@@ -1,0 +1,84 @@
+//! `zgrep`: GNU grep's command line, on compressed files.
+//!
+//! `getopt`, `flags` and `settings` read the command line, and `inputs` lists the files. `run`
+//! spreads them over threads, `file` searches one, and `console` writes what was found, in order.
+
+mod console;
+mod crlf;
+mod file;
+mod flags;
+mod getopt;
+mod inputs;
+mod names;
+mod patterns;
+mod run;
+mod settings;
+mod stdout;
+
+use std::env;
+use std::process::ExitCode;
+
+use clap::CommandFactory;
+
+use self::settings::{NoSearch, Settings};
+use self::stdout::Stdout;
+use super::message::Messenger;
+use super::system;
+
+const ZGREP: Messenger = Messenger("zgrep");
+
+/// grep's exit statuses.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Selected = 0,
+    NoneSelected = 1,
+    Trouble = 2,
+}
+
+/// The definition of the command line.
+pub fn command() -> clap::Command {
+    flags::Flags::command()
+}
+
+/// Runs the program on the process's arguments.
+pub fn main() -> ExitCode {
+    system::end_on_closed_pipe();
+    let status = match read_command_line() {
+        Ok(settings) => run::run(&settings),
+        Err(NoSearch::Answered(text)) => {
+            let mut stdout = Stdout::new();
+            stdout.write(text.as_bytes());
+            stdout.flush();
+            return ExitCode::SUCCESS;
+        }
+        Err(NoSearch::Usage(mistake)) => {
+            ZGREP.say(format_args!(
+                "{mistake}\nUsage: zgrep [OPTION]... PATTERNS [FILE]...\n\
+                 Try 'zgrep --help' for more information."
+            ));
+            Status::Trouble
+        }
+        Err(NoSearch::Unreadable(name, error)) => {
+            ZGREP.about(name, error);
+            Status::Trouble
+        }
+    };
+    ExitCode::from(status as u8)
+}
+
+fn read_command_line() -> Result<Settings, NoSearch> {
+    let mut command = command().no_binary_name(true);
+    command.build();
+    let posix = env::var_os("POSIXLY_CORRECT").is_some();
+    let split = getopt::split(&command, env::args_os().skip(1), posix).map_err(NoSearch::Usage)?;
+    let matches = command.try_get_matches_from_mut(split.options).map_err(|error| {
+        if !error.use_stderr() {
+            return NoSearch::Answered(error.to_string());
+        }
+        // Keep the cause, and leave out clap's own label and advice.
+        let text = error.to_string();
+        let cause = text.trim_start_matches("error: ").split("\n\n").next();
+        NoSearch::Usage(cause.unwrap_or_default().to_owned())
+    })?;
+    Settings::new(&matches, split.operands)
+}
