@@ -1,5 +1,6 @@
 //! `zgrep`, as its users run it.
 
+mod differential;
 mod extras;
 mod faults;
 mod like_grep;
