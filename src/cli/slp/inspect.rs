@@ -65,7 +65,7 @@ impl Tally {
     }
 
     fn append(&mut self, next: Self) {
-        self.extent = self.extent + next.extent;
+        self.extent += next.extent;
         self.blocks += next.blocks;
         self.rules += next.rules;
         if next.extent.bytes > 0 {

@@ -23,7 +23,7 @@ pub(super) struct Output {
 enum Sink {
     /// Standard output, a device or a FIFO: written as it is, and never replaced.
     Stream(File),
-    File(OutputFile),
+    File(Box<OutputFile>),
 }
 
 impl Output {
@@ -42,7 +42,7 @@ impl Output {
             Ok(existing) if !existing.is_file() && !existing.is_dir() => {
                 File::options().write(true).open(path).map(Sink::Stream)
             }
-            _ => OutputFile::create(path, may_replace, model).map(Sink::File),
+            _ => OutputFile::create(path, may_replace, model).map(Box::new).map(Sink::File),
         };
         Self::new(path, sink)
     }

@@ -6,9 +6,6 @@ use super::{damaged, join, numeric};
 use crate::error::{Error, Result};
 use crate::grammar::{Block, Grammar};
 
-/// Enough of a stream for its header.
-pub(in crate::format) const HEADER_LEN: usize = 14;
-
 const NEW_RULE: usize = 0;
 const END_OF_FILE: usize = 1;
 const STOP_FORGETTING: usize = 2;
