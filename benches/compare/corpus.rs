@@ -1,0 +1,66 @@
+//! A text, and its copies in each format.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use crate::generator::{Kind, generate};
+use crate::job::Job;
+use crate::{Bench, Result};
+
+pub struct Corpus {
+    pub name: String,
+    pub text: PathBuf,
+    /// Reported, but left out of the means.
+    pub is_aside: bool,
+}
+
+impl Corpus {
+    pub fn at(text: &Path, is_aside: bool) -> Result<Self> {
+        let name = text.file_name().ok_or("a corpus must be a file")?.display().to_string();
+        Ok(Self { name, text: text.to_owned(), is_aside })
+    }
+
+    pub fn generated(folder: &Path, name: &str, kind: Kind, size: u64) -> Result<Self> {
+        let path = folder.join(name);
+        let mut output = BufWriter::new(File::create(&path)?);
+        generate(kind, 1, size, &mut output)?;
+        output.flush()?;
+        Self::at(&path, false)
+    }
+
+    pub fn label(&self) -> String {
+        if self.is_aside { format!("({})", self.name) } else { self.name.clone() }
+    }
+
+    /// The text in the format of `suffix`, made on first use. An `.rp` beside the text is used.
+    pub fn stored(&self, bench: &Bench, suffix: &str) -> Result<PathBuf> {
+        let name = format!("{}.{suffix}", self.name);
+        let (given, path) = (self.text.with_file_name(&name), bench.folder.join(&name));
+        if suffix == "rp" && given.exists() {
+            return Ok(given);
+        }
+        if !path.exists() {
+            let partial = bench.folder.join("partial");
+            compressor(bench, suffix).arg(&self.text).run_into(File::create(&partial)?)?;
+            fs::rename(partial, &path)?;
+        }
+        Ok(path)
+    }
+}
+
+/// A command that wants a file's name, and writes the file compressed to standard output.
+pub fn compressor(bench: &Bench, suffix: &str) -> Job {
+    match suffix {
+        "slp" => Job::new(&bench.slp, &["compress", "-c"]),
+        "fast.slp" => Job::new(&bench.slp, &["compress", "-c", "--fast"]),
+        "best.slp" => Job::new(&bench.slp, &["compress", "-c", "--best"]),
+        "rp" => Job::new(&bench.slp, &["compress", "-c", "--format", "rp"]),
+        "Z" => Job::new("compress", &["-c"]),
+        "gz" => Job::new("gzip", &["-6", "-c"]),
+        "zst" => Job::new("zstd", &["-3", "-q", "-c"]),
+        "19.zst" => Job::new("zstd", &["-19", "-T0", "-q", "-c"]),
+        "lz4" => Job::new("lz4", &["-q", "-c"]),
+        _ => unreachable!("no compressor for .{suffix}"),
+    }
+}

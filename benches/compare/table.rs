@@ -1,0 +1,46 @@
+//! Markdown tables, and the figures in them.
+
+use std::fmt::Write;
+
+pub struct Table(String);
+
+impl Table {
+    pub fn new(header: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        let header: Vec<_> = header.into_iter().collect();
+        let mut table = Self(String::new());
+        table.row(&header);
+        table.0 += &format!("|---|{}\n", "--:|".repeat(header.len() - 1));
+        table
+    }
+
+    pub fn row(&mut self, cells: impl IntoIterator<Item = impl AsRef<str>>) {
+        for cell in cells {
+            let _ = write!(self.0, "| {} ", cell.as_ref().replace('|', "\\|"));
+        }
+        self.0 += "|\n";
+    }
+
+    pub fn finish(self) -> String {
+        self.0
+    }
+}
+
+/// NaN stands for a peer that gave another answer, and is left out.
+pub fn geometric_mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let logs: Vec<f64> = values.into_iter().filter(|v| !v.is_nan()).map(f64::ln).collect();
+    (logs.iter().sum::<f64>() / logs.len() as f64).exp()
+}
+
+/// About three significant digits.
+pub fn figure(value: f64) -> String {
+    match value {
+        _ if value.is_nan() => "differs".into(),
+        100.0.. => format!("{value:.0}"),
+        10.0.. => format!("{value:.1}"),
+        _ => format!("{value:.2}"),
+    }
+}
+
+pub fn ratio(value: f64) -> String {
+    figure(value) + if value.is_nan() { "" } else { "x" }
+}
