@@ -14,10 +14,12 @@ const MAX_LEN: usize = 512;
 /// The symbol of an edge that only leads on to longer texts.
 const NO_SYMBOL: u32 = u32::MAX;
 
-const ROOT: u32 = 0;
-
 /// Filter bits for each slot of the table, as a power of two.
-const FILTER_SHIFT: u32 = 3;
+const FILTER_SHIFT: u32 = 4;
+
+/// How many matches a careful parse tries at a position, and how much text it plans at a time.
+const CHOICES: usize = 3;
+const STRETCH: usize = 1 << 16;
 
 #[derive(Clone, Copy, Default)]
 struct Edge {
@@ -38,7 +40,7 @@ struct Node {
 }
 
 impl Node {
-    const ROOT: Self = Self { id: ROOT, hash: 0 };
+    const ROOT: Self = Self { id: 0, hash: 0 };
 
     #[inline(always)]
     fn key(self, word: u64, len: usize) -> Key {
@@ -211,28 +213,26 @@ impl Dictionary {
         }
     }
 
-    /// Appends the shortest parse of `text` among those that take one of the `choices` longest
-    /// matches at each step.
-    pub(super) fn parse_shortest(&self, text: &[u8], choices: usize, sequence: &mut Vec<u32>) {
+    /// Appends a parse of `text` with close to the fewest symbols: a shortest path, over the few
+    /// longest matches at each position that it reaches.
+    pub(super) fn parse_carefully(&self, text: &[u8], sequence: &mut Vec<u32>) {
         let mut path = EMPTY_PATH;
+        // For each position, the fewest symbols that lead to it and the last of them.
         let mut arrivals = Vec::new();
-        for text in text.chunks(1 << 16) {
+        for text in text.chunks(STRETCH) {
             arrivals.clear();
             arrivals.resize(text.len() + 1, (u32::MAX, Match::default()));
             arrivals[0].0 = 0;
             for at in 0..text.len() {
-                let steps = arrivals[at].0;
-                if steps == u32::MAX {
-                    continue;
-                }
-                let mut left = choices;
+                let Some(steps) = arrivals[at].0.checked_add(1) else { continue };
+                let mut choices = CHOICES;
                 self.matches(&text[at..], &mut path, |found| {
                     let arrival = &mut arrivals[at + found.len as usize];
-                    if steps + 1 < arrival.0 {
-                        *arrival = (steps + 1, found);
+                    if steps < arrival.0 {
+                        *arrival = (steps, found);
                     }
-                    left -= 1;
-                    left == 0
+                    choices -= 1;
+                    choices == 0
                 });
             }
             let (start, mut at) = (sequence.len(), text.len());

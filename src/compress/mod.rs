@@ -7,6 +7,7 @@
 mod dictionary;
 mod draft;
 mod join;
+mod level;
 mod queue;
 mod repair;
 mod split;
@@ -16,33 +17,31 @@ mod tests;
 use bytes::Bytes;
 
 pub(crate) use self::join::Joiner;
+pub(crate) use self::level::Level;
+use self::level::MIN_COUNT;
 pub(crate) use self::split::{MAX_BLOCK_SIZE, Splitter};
 use self::{dictionary::Dictionary, draft::Draft, repair::RePair};
-use crate::format::slp::Packing;
-use crate::grammar::{Block, FIRST_RULE, Symbol};
+use crate::grammar::{Block, FIRST_RULE};
 
-/// How much time to spend for a smaller archive.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Level {
-    Fast,
-    #[default]
-    Default,
-    Best,
-}
-
-impl Level {
-    /// The layout in which this level's blocks are meant to be written.
-    pub(crate) fn packing(self) -> Packing {
-        if self == Self::Best { Packing::Dense } else { Packing::Plain }
-    }
-}
+/// As many as 18 bits can number. Most blocks keep only as many as 16 bits can.
+const MAX_RULES: usize = (1 << 18) - FIRST_RULE;
 
 /// Samples are made of pieces of this size, spread evenly.
-const PIECE: usize = 2048;
+const PIECE: usize = 2 << 10;
+
+/// A smaller sample teaches too little, and RePair is quick on the block that it comes from.
+const MIN_SAMPLE: usize = 8 << 10;
+
+/// If a sample of this size does not shrink, the block is given up.
+const TELLING_SAMPLE: usize = 64 << 10;
+
+/// RePair takes up to 40 bytes a symbol, so it sees no more than this many.
+const MAX_REPAIR_LEN: usize = 3 << 20;
 
 /// Turns blocks of text into grammars, keeping its buffers from one to the next.
 pub(crate) struct Compressor {
     level: Level,
+    max_repair_len: usize,
     draft: Draft,
     dictionary: Dictionary,
     repair: RePair,
@@ -51,37 +50,71 @@ pub(crate) struct Compressor {
 impl Compressor {
     pub(crate) fn new(level: Level) -> Self {
         let (draft, dictionary, repair) = Default::default();
-        Self { level, draft, dictionary, repair }
+        Self { level, max_repair_len: MAX_REPAIR_LEN, draft, dictionary, repair }
     }
 
     /// A grammar for `text`, or the text itself if it has too few repeats.
     pub(crate) fn compress(&mut self, text: &[u8]) -> Block {
-        let max_rules = u16::COUNT - FIRST_RULE;
-        let min_count = if text.len() < 1024 { 2 } else { 3 };
+        if self.build(text) {
+            self.draft.to_block(text.len())
+        } else {
+            Block::Text(Bytes::copy_from_slice(text))
+        }
+    }
+
+    /// Leaves a grammar for `text` in the draft, and tells whether it is worth keeping.
+    fn build(&mut self, text: &[u8]) -> bool {
         self.draft.rules.clear();
-        for stride in [128, 8, 1] {
-            self.dictionary.rebuild(&self.draft.rules);
-            self.draft.sequence.clear();
-            if stride == 1 {
-                self.dictionary.parse_greedily(text, &mut self.draft.sequence);
-            } else {
-                for piece in text.chunks(PIECE).step_by(stride) {
-                    self.dictionary.parse_greedily(piece, &mut self.draft.sequence);
+        for stride in self.level.strides() {
+            if text.len() / stride >= MIN_SAMPLE {
+                let sample = text.chunks(PIECE).step_by(stride);
+                let sample_len: usize = sample.clone().map(<[u8]>::len).sum();
+                self.parse(sample, Dictionary::parse_greedily);
+                self.learn(MIN_COUNT);
+                let shape = self.draft.shape();
+                if sample_len >= TELLING_SAMPLE && shape.size_at(shape.width()) > sample_len {
+                    return false;
                 }
             }
-            self.draft.prune(1);
-            self.repair.run(&mut self.draft, min_count, max_rules);
         }
+
+        let min_count = self.level.min_count(text.len());
+        self.parse([text], Dictionary::parse_greedily);
+        let mut whole = self.learn(min_count);
         if self.level == Level::Best {
-            self.dictionary.rebuild(&self.draft.rules);
-            self.draft.sequence.clear();
-            self.dictionary.parse_shortest(text, 3, &mut self.draft.sequence);
-            self.repair.run(&mut self.draft, min_count, max_rules);
+            self.parse([text], Dictionary::parse_carefully);
+            whole = self.learn(min_count);
         }
-        self.draft.prune(min_count);
-        if self.draft.rules.is_empty() {
-            return Block::Text(Bytes::copy_from_slice(text));
+        if !whole {
+            // Such a long sequence needs the room, here and in the encoder.
+            self.repair = RePair::default();
+            self.parse([text], Dictionary::parse_greedily);
         }
-        self.draft.to_block(text.len())
+        let shapes = [self.draft.shape()].into_iter().chain(self.draft.narrower_shapes());
+        let cheapest = shapes
+            .filter(|shape| shape.rules > 0)
+            .min_by_key(|&shape| self.level.cost(shape, text.len()));
+        self.draft.prune(cheapest.map_or(0, |shape| shape.rules), min_count);
+        !self.draft.rules.is_empty()
+    }
+
+    /// Makes the draft's sequence stand for `pieces`, with the rules learnt so far.
+    fn parse<'t>(&mut self, pieces: impl IntoIterator<Item = &'t [u8]>, parser: Parser) {
+        self.dictionary.rebuild(&self.draft.rules);
+        self.draft.sequence.clear();
+        for piece in pieces {
+            parser(&self.dictionary, piece, &mut self.draft.sequence);
+        }
+    }
+
+    /// Trades unused rules for new ones. Tells whether the sequence was short enough to stay whole.
+    fn learn(&mut self, min_count: u32) -> bool {
+        self.draft.prune(MAX_RULES, 1);
+        let whole = self.draft.sequence.len() <= self.max_repair_len;
+        self.draft.sequence.truncate(self.max_repair_len);
+        self.repair.run(&mut self.draft, min_count, MAX_RULES);
+        whole
     }
 }
+
+type Parser = fn(&Dictionary, &[u8], &mut Vec<u32>);

@@ -10,6 +10,9 @@ use super::{draft::Draft, queue::Queue};
 /// its length.
 const GAP: u32 = 1 << 31;
 
+/// The symbol before the first and after the last. It pairs with nothing.
+const EDGE: u32 = GAP - 1;
+
 /// The pair of a cell whose pair is too rare to follow.
 const RARE: u32 = 0;
 
@@ -40,9 +43,9 @@ pub(super) struct RePair {
     /// The sequence, between two `EDGE` cells.
     cells: Vec<Cell>,
     pairs: Pairs,
+    /// The pairs that end with the newest symbol, and those that start with it.
     before: Vec<Occurrence>,
     after: Vec<Occurrence>,
-    by_symbol: Vec<Occurrence>,
 }
 
 /// The pairs that are frequent enough to follow.
@@ -99,15 +102,16 @@ impl RePair {
         for end in &mut ends {
             total += std::mem::replace(end, total);
         }
-        self.by_symbol.resize(total as usize, Occurrence { position: 0, partner: 0 });
+        let by_symbol = &mut self.after;
+        by_symbol.resize(total as usize, Occurrence { position: 0, partner: 0 });
         for (position, pair) in (1..).zip(sequence.windows(2)) {
             let end = &mut ends[pair[0] as usize];
-            self.by_symbol[*end as usize] = Occurrence { position, partner: pair[1] };
+            by_symbol[*end as usize] = Occurrence { position, partner: pair[1] };
             *end += 1;
         }
         let mut start = 0;
         for end in ends {
-            self.pairs.add_batch(&self.by_symbol[start..end as usize], &mut self.cells);
+            self.pairs.add_batch(&by_symbol[start..end as usize], &mut self.cells);
             start = end as usize;
         }
     }
@@ -120,7 +124,13 @@ impl RePair {
         let gap = |cell: Cell| if cell.symbol < GAP { 0 } else { (cell.symbol - GAP) as usize };
         let mut rule = [0; 2];
         let span = list[pair as usize - 1].end as usize..list[pair as usize].end as usize;
-        for &position in &positions[span] {
+        // Weeding out the stale positions first lets their cache misses overlap.
+        let (positions, mut live) = (&mut positions[span], 0);
+        for index in 0..positions.len() {
+            positions[live] = positions[index];
+            live += usize::from(cells[positions[index] as usize].pair == pair);
+        }
+        for &position in &positions[..live] {
             let left = position as usize;
             if cells[left].pair != pair {
                 continue;
@@ -155,9 +165,6 @@ impl RePair {
         rule
     }
 }
-
-/// The symbol before the first and after the last. It pairs with nothing.
-const EDGE: u32 = GAP - 1;
 
 impl Pairs {
     fn reset(&mut self, symbol_count: usize, min_count: u32) {

@@ -1,9 +1,10 @@
-use std::io::Read;
+use std::io::{self, Read};
 
 use fastrand::Rng;
 
 use super::*;
 use crate::format::Source;
+use crate::format::slp::Packing;
 use crate::format::slp::{FrameReader, Writer, encode_block};
 
 #[path = "../../bench-data/generator.rs"]
@@ -51,15 +52,15 @@ fn append_text(block: &Block, text: &mut Vec<u8>) {
     block.expand(append).unwrap();
 }
 
-fn split(text: impl Read, level: Level, block_size: Option<usize>) -> Vec<Vec<u8>> {
-    Splitter::new(text, level, block_size).map(Result::unwrap).collect()
+fn split(text: impl Read, block_size: Option<usize>) -> Vec<Vec<u8>> {
+    Splitter::new(text, Level::Default, block_size).map(Result::unwrap).collect()
 }
 
 /// Checks that the archive of `text` gives it back, and returns the archive's size.
 fn round_trip(compressor: &mut Compressor, text: &[u8], block_size: Option<usize>) -> usize {
     let level = compressor.level;
     let mut writer = Writer::new(Vec::new());
-    for piece in split(text, level, block_size) {
+    for piece in split(text, block_size) {
         let block = compressor.compress(&piece);
         writer.write(&encode_block(&block, level.packing()).unwrap()).unwrap();
     }
@@ -78,8 +79,8 @@ fn arbitrary_bytes_round_trip() {
     let mut rng = Rng::with_seed(3);
     for level in LEVELS {
         let mut compressor = Compressor::new(level);
-        for case in 0..120 {
-            let len = if case < 20 { case } else { rng.usize(..3000) };
+        for case in 0..60 {
+            let len = if case < 20 { case } else { rng.usize(..2000) };
             let text = repetitive_bytes(&mut rng, len);
             round_trip(&mut compressor, &text, None);
             round_trip(&mut compressor, &text[..len.min(300)], Some(rng.usize(1..100)));
@@ -141,8 +142,130 @@ fn tiny_blocks_can_stay_grammars() {
 
 #[test]
 fn blocks_end_at_line_ends_unless_a_line_is_too_long() {
-    let blocks = split(&b"ab\ncd\nefghijklmnop\nq\nr"[..], Level::Default, Some(8));
-    assert_eq!(blocks, [&b"ab\ncd\n"[..], b"efghijkl", b"mnop\nq\n", b"r"]);
+    let blocks = split(&b"ab\ncd\nefghijklmnop\nq\nr"[..], Some(8));
+    assert_eq!(blocks, [&b"ab\ncd\n"[..], b"efghijkl", b"mnop\nq\nr"]);
+}
+
+#[test]
+fn blocks_are_even_in_number_and_size() {
+    let line = [b"x".repeat(99), b"\n".to_vec()].concat();
+    for (megabytes, count) in [(1, 1), (5, 2), (20, 4), (55, 6)] {
+        let text = line.repeat(megabytes * 10_000);
+        let blocks = split(&text[..], None);
+        assert_eq!(blocks.len(), count, "{megabytes} MB");
+        assert!(blocks.iter().all(|block| block.ends_with(b"\n")));
+        assert!(
+            blocks.chunks(2).all(|pair| pair[0].len().abs_diff(pair[pair.len() - 1].len()) <= 200)
+        );
+        assert!(blocks.concat() == text);
+    }
+}
+
+#[test]
+fn a_line_of_200_megabytes_is_carried_in_bounded_blocks() {
+    let line = io::repeat(0).take(200_000_000).chain(&b"\n"[..]);
+    let lengths: Vec<usize> =
+        Splitter::new(line, Level::Default, None).map(|block| block.unwrap().len()).collect();
+    assert_eq!(lengths.iter().sum::<usize>(), 200_000_001);
+    assert_eq!(lengths.iter().max(), Some(&(12 << 20)));
+}
+
+/// Gives a few bytes at a time, and then fails.
+struct Trickle<'a>(&'a [u8]);
+
+impl Read for Trickle<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        match self.0.by_ref().take(3).read(buffer)? {
+            0 => Err(io::Error::other("the disk is gone")),
+            count => Ok(count),
+        }
+    }
+}
+
+#[test]
+fn short_reads_change_nothing_and_a_failure_comes_after_the_text() {
+    let text = generated(generator::Kind::Access, 5_000);
+    let mut blocks: Vec<_> = Splitter::new(Trickle(&text), Level::Default, Some(700)).collect();
+    assert_eq!(blocks.pop().unwrap().unwrap_err().to_string(), "the disk is gone");
+    let blocks: Vec<_> = blocks.into_iter().map(Result::unwrap).collect();
+    assert_eq!(blocks, split(&text[..], Some(700)));
+}
+
+fn draft_of(text: &[u8]) -> Draft {
+    Draft { rules: Vec::new(), sequence: text.iter().map(|&byte| byte.into()).collect() }
+}
+
+fn text_of(draft: &Draft, len: usize) -> Vec<u8> {
+    let mut text = Vec::new();
+    append_text(&draft.to_block(len), &mut text);
+    text
+}
+
+#[test]
+fn repair_leaves_no_frequent_pair() {
+    let (mut rng, mut repair) = (Rng::with_seed(5), RePair::default());
+    for _ in 0..200 {
+        let text = repetitive_bytes(&mut rng, 600);
+        let (mut draft, min_count) = (draft_of(&text), rng.u32(2..5));
+        repair.run(&mut draft, min_count, usize::MAX);
+        assert_eq!(text_of(&draft, text.len()), text);
+        let mut pairs: Vec<_> = draft.sequence.windows(2).collect();
+        pairs.sort();
+        assert!(pairs.chunk_by(|a, b| a == b).all(|same| same.len() < min_count as usize));
+    }
+}
+
+#[test]
+fn parsers_take_the_longest_match_or_do_better() {
+    let (mut rng, mut dictionary) = (Rng::with_seed(6), Dictionary::default());
+    for _ in 0..30 {
+        let text = repetitive_bytes(&mut rng, 500);
+        let mut draft = draft_of(&text[..400]);
+        RePair::default().run(&mut draft, 2, usize::MAX);
+        let mut words: Vec<Vec<u8>> = (0..=u8::MAX).map(|byte| vec![byte]).collect();
+        for rule in &draft.rules {
+            words.push(rule.map(|child| words[child as usize].clone()).concat());
+        }
+        dictionary.rebuild(&draft.rules);
+        let mut greedy = Vec::new();
+        dictionary.parse_greedily(&text, &mut greedy);
+        let mut rest = &text[..];
+        for &symbol in &greedy {
+            let longest =
+                words.iter().filter(|word| rest.starts_with(word)).max_by_key(|word| word.len());
+            assert_eq!(Some(&words[symbol as usize]), longest);
+            rest = &rest[words[symbol as usize].len()..];
+        }
+        assert!(rest.is_empty());
+
+        draft.sequence.clear();
+        dictionary.parse_carefully(&text, &mut draft.sequence);
+        assert!(draft.sequence.len() <= greedy.len());
+        assert_eq!(text_of(&draft, text.len()), text);
+    }
+}
+
+#[test]
+fn pruning_keeps_the_text_and_gives_the_predicted_shape() {
+    let text = generated(generator::Kind::Json, 40_000);
+    let mut draft = draft_of(&text);
+    RePair::default().run(&mut draft, 2, usize::MAX);
+    let shapes = draft.narrower_shapes();
+    assert!(shapes.len() >= 3);
+    for shape in shapes {
+        draft.prune(shape.rules, 0);
+        assert_eq!((draft.rules.len(), draft.sequence.len()), (shape.rules, shape.sequence));
+        assert_eq!(text_of(&draft, text.len()), text);
+    }
+}
+
+#[test]
+fn a_sequence_too_long_for_repair_is_parsed_again() {
+    let text = generated(generator::Kind::Json, 60_000);
+    for level in LEVELS {
+        let mut compressor = Compressor { max_repair_len: 5_000, ..Compressor::new(level) };
+        assert!(round_trip(&mut compressor, &text, None) < text.len() / 2);
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Numbers packed at a given width, least significant bit first.
 
+use super::kernels;
 use crate::grammar::Symbol;
 
 /// How many numbers are unpacked at a time. They fill whole bytes at any width.
@@ -73,15 +74,26 @@ pub(super) fn unpack_group(bytes: &[u8], width: u32) -> [u32; GROUP] {
         }
     };
     let width = width.min(u32::BITS);
-    std::array::from_fn(|index| read(window, index * width as usize, width))
+    let mut group = [0; GROUP];
+    for (index, number) in group.iter_mut().enumerate() {
+        *number = read(window, index * width as usize, width);
+    }
+    group
 }
 
+/// The `count` symbols that fill `bytes`. `width` is from 1 to 32.
 pub(super) fn unpack_all<S: Symbol>(bytes: &[u8], width: u32, count: usize) -> Vec<S> {
-    let mut symbols = Vec::with_capacity(count.next_multiple_of(GROUP));
-    for start in (0..bytes.len()).step_by(packed_len(GROUP, width)) {
-        let group = unpack_group(&bytes[start..], width);
-        symbols.extend(group.map(|number| S::from_index(number as usize)));
-    }
+    let mut symbols = Vec::with_capacity(count + GROUP);
+    let taken = kernels::unpack_symbols(bytes, width, &mut symbols);
+    unpack_rest(&bytes[taken..], width, &mut symbols);
     symbols.truncate(count);
     symbols
+}
+
+/// Appends the groups in `bytes`, on any processor.
+pub(super) fn unpack_rest<S: Symbol>(bytes: &[u8], width: u32, symbols: &mut Vec<S>) {
+    for start in (0..bytes.len()).step_by(packed_len(GROUP, width)) {
+        let group = unpack_group(&bytes[start..], width);
+        symbols.extend(group.iter().map(|&number| S::from_index(number as usize)));
+    }
 }

@@ -12,6 +12,19 @@ use crate::grammar::{Block, FIRST_RULE, Grammar, Symbol, Symbols};
 /// The width at which a sequence is searched where it lies in the file.
 const IN_PLACE: u32 = u16::BITS;
 
+/// The width at which to store a sequence whose symbols need `needed` bits.
+///
+/// Unpacking a long sequence takes fresh memory, which is worth it only if it saves a quarter, or
+/// if the symbols stand for so little text that the archive is large.
+pub(crate) fn plain_width(needed: u32, sequence_len: usize, text_len: u64) -> u32 {
+    let long = sequence_len > 1 << 16;
+    match needed {
+        13 | 14 if long && text_len / 7 > sequence_len as u64 => IN_PLACE,
+        15 => IN_PLACE,
+        _ => needed,
+    }
+}
+
 fn start_grammar(grammar: &Sorted) -> Vec<u8> {
     let mut body = Vec::new();
     put_number(&mut body, grammar.rules.len() as u64);
@@ -20,12 +33,9 @@ fn start_grammar(grammar: &Sorted) -> Vec<u8> {
     body
 }
 
-pub(super) fn encode_plain(grammar: &Sorted) -> Vec<u8> {
-    let width = match bits::width_of(grammar.symbol_count() as u32 - 1) {
-        // One bit in sixteen does not pay for unpacking.
-        15 => IN_PLACE,
-        width => width,
-    };
+pub(super) fn encode_plain(grammar: &Sorted, text_len: u64) -> Vec<u8> {
+    let needed = bits::width_of(grammar.symbol_count() as u32 - 1);
+    let width = plain_width(needed, grammar.sequence.len(), text_len);
     let mut body = start_grammar(grammar);
     body.push(width as u8);
     pad(&mut body);

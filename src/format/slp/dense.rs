@@ -4,10 +4,15 @@
 //! by frequency. Either number is split into a token, which picks a range and is entropy-coded by
 //! zstd, and an offset into the range, which is stored as it is.
 
+use std::num::NonZeroU16;
+
 use super::bits::{self, BitWriter};
 use super::fields::{Fields, put_string, put_zstd};
 use crate::error::{Error, Result};
 use crate::grammar::Symbol;
+
+/// The most symbols that a dense block may define, and the longest sequence that it may have.
+pub(super) const MAX_LEN: usize = 1 << 24;
 
 const TOKEN_COUNT: usize = 256;
 const MAX_WIDTH: u8 = 24;
@@ -72,46 +77,53 @@ fn ranking<S: Symbol>(classes: &[u8], ranked: &mut [S]) {
     }
 }
 
-/// For each position, the distance less one if the symbol is to be given that way.
-fn choose_distances(sequence: &[u32], symbol_count: usize, ranges: &Ranges) -> Vec<Option<u16>> {
+/// For each position, the distance back to the symbol's last use, if there is one in reach.
+fn distances(sequence: &[u32], symbol_count: usize) -> Vec<Option<NonZeroU16>> {
     let mut latest = vec![None; symbol_count];
-    let distances: Vec<Option<u16>> = (0u32..)
-        .zip(sequence)
-        .map(|(at, &symbol)| u16::try_from(at - latest[symbol as usize].replace(at)? - 1).ok())
-        .collect();
-    let range_of = ranges.lookup_table();
-    let mut chosen: Vec<_> = distances.iter().map(|at| at.filter(|&at| at < 1024)).collect();
+    let distance = |(at, &symbol): (u32, &u32)| {
+        let earlier = latest[symbol as usize].replace(at)?;
+        NonZeroU16::new((at - earlier).try_into().ok()?)
+    };
+    (0..).zip(sequence).map(distance).collect()
+}
+
+/// Keeps the distances that make for a shorter code than the symbol's rank would. That is so
+/// where the exact distance is used more often than the rank. Returns the uses of each rank.
+fn choose(
+    sequence: &[u32],
+    symbol_count: usize,
+    distances: &mut [Option<NonZeroU16>],
+    ranges: &Ranges,
+) -> Vec<u32> {
+    let table = ranges.lookup_table();
+    let range_of = |distance: NonZeroU16| usize::from(table[usize::from(distance.get()) - 1]);
     let mut rank_uses = vec![0u32; symbol_count];
     sequence.iter().for_each(|&symbol| rank_uses[symbol as usize] += 1);
-    for _ in 0..ROUNDS {
-        // The shorter code is the one whose exact value is used more often.
-        let mut odds = vec![0f32; ranges.widths.len()];
-        for &distance in chosen.iter().flatten() {
-            let range = usize::from(range_of[usize::from(distance)]);
-            odds[range] += 1.0;
+    let mut range_uses = vec![0u32; ranges.widths.len()];
+    distances.iter().flatten().for_each(|&distance| range_uses[range_of(distance)] += 1);
+    for rounds_left in (0..ROUNDS).rev() {
+        let (mut next_rank_uses, mut next_range_uses) =
+            (vec![0; symbol_count], vec![0; range_uses.len()]);
+        for (&symbol, distance) in sequence.iter().zip(&mut *distances) {
+            let uses = u64::from(rank_uses[symbol as usize]);
+            let is_shorter =
+                |&range: &usize| u64::from(range_uses[range]) > uses << ranges.widths[range];
+            if let Some(range) = distance.map(range_of).filter(is_shorter) {
+                next_range_uses[range] += 1;
+            } else {
+                next_rank_uses[symbol as usize] += 1;
+                distance.take_if(|_| rounds_left == 0);
+            }
         }
-        for (odds, &width) in odds.iter_mut().zip(&ranges.widths) {
-            *odds = (*odds + 1.0) / (1 << width) as f32;
-        }
-        let mut next_uses = vec![0; symbol_count];
-        for ((choice, distance), &symbol) in chosen.iter_mut().zip(&distances).zip(sequence) {
-            let rank_odds = rank_uses[symbol as usize] as f32;
-            *choice =
-                distance.filter(|&at| odds[usize::from(range_of[usize::from(at)])] > rank_odds);
-            next_uses[symbol as usize] += u32::from(choice.is_none());
-        }
-        rank_uses = next_uses;
+        (rank_uses, range_uses) = (next_rank_uses, next_range_uses);
     }
-    chosen
+    rank_uses
 }
 
 pub(super) fn encode(sequence: &[u32], symbol_count: usize, out: &mut Vec<u8>) -> Result<()> {
     let distance_ranges = Ranges::for_distances();
-    let distances = choose_distances(sequence, symbol_count, &distance_ranges);
-    let mut uses = vec![0u32; symbol_count];
-    for (&symbol, distance) in sequence.iter().zip(&distances) {
-        uses[symbol as usize] += u32::from(distance.is_none());
-    }
+    let mut distances = distances(sequence, symbol_count);
+    let uses = choose(sequence, symbol_count, &mut distances, &distance_ranges);
     let classes: Vec<u8> = uses.iter().map(|&uses| bits::width_of(uses) as u8).collect();
     let mut class_sizes = [0; u32::BITS as usize];
     for &class in classes.iter().filter(|&&class| class > 0) {
@@ -128,7 +140,7 @@ pub(super) fn encode(sequence: &[u32], symbol_count: usize, out: &mut Vec<u8>) -
     let by_rank = (&rank_ranges, rank_ranges.lookup_table(), distance_ranges.widths.len());
     for (&symbol, distance) in sequence.iter().zip(distances) {
         let (number, (ranges, range_of, first_token)) = match distance {
-            Some(distance) => (distance.into(), &by_distance),
+            Some(distance) => (u32::from(distance.get()) - 1, &by_distance),
             None => (ranks[symbol as usize], &by_rank),
         };
         let range = usize::from(range_of[number as usize]);
@@ -158,6 +170,9 @@ pub(super) fn decode<S: Symbol>(
     len: usize,
     symbol_count: usize,
 ) -> Result<Vec<S>> {
+    if len.max(symbol_count) > MAX_LEN {
+        return Err(Error::damaged("it has too many symbols"));
+    }
     let (distance_widths, rank_widths) = (fields.string()?, fields.string()?);
     if distance_widths.len() + rank_widths.len() > TOKEN_COUNT
         || distance_widths.iter().chain(rank_widths).any(|&width| width > MAX_WIDTH)

@@ -1,10 +1,10 @@
 //! Chooses how a block is kept, and prepares its frame.
 
-use super::body;
 use super::fields::{MAX_ZSTD_LEN, pad, put_zstd};
 use super::header::{self, Header, Kind, Place};
-use super::rules::Sorted;
-use crate::error::Result;
+use super::rules::{MAX_SYMBOLS, Sorted};
+use super::{body, dense};
+use crate::error::{Error, Result};
 use crate::grammar::{Block, Extent, FIRST_RULE, Grammar, Symbol, with_grammar};
 
 /// A grammar may exceed its text by this many bytes and stay a grammar, so that tiny blocks take
@@ -69,7 +69,7 @@ pub(crate) fn encode_block(block: &Block, packing: Packing) -> Result<EncodedBlo
         let (text_kind, text_body) = text_body(&text, packing)?;
         // A search of even a poor grammar is several times faster than zstd's decoding.
         let margin = match (text_kind, packing) {
-            (Kind::ZSTD, Packing::Plain) => text_body.len() / 4,
+            (Kind::ZSTD, Packing::Plain) => text_body.len() / 2,
             (Kind::ZSTD, Packing::Dense) => text_body.len() / 16,
             _ => GRAMMAR_ALLOWANCE,
         };
@@ -81,9 +81,13 @@ pub(crate) fn encode_block(block: &Block, packing: Packing) -> Result<EncodedBlo
 }
 
 fn grammar_body<S: Symbol>(grammar: &Grammar<S>, packing: Packing) -> Result<(Kind, Vec<u8>)> {
+    if grammar.symbol_count() > MAX_SYMBOLS {
+        return Err(Error::refused("the grammar has too many rules for one block"));
+    }
     let sorted = Sorted::new(grammar);
-    let plain = body::encode_plain(&sorted);
-    if packing == Packing::Dense && sorted.sequence.len().max(sorted.symbol_count()) <= MAX_ZSTD_LEN
+    let plain = body::encode_plain(&sorted, grammar.text_len());
+    if packing == Packing::Dense
+        && sorted.sequence.len().max(sorted.symbol_count()) <= dense::MAX_LEN
     {
         let dense = body::encode_dense(&sorted)?;
         if dense.len() < plain.len() {

@@ -11,12 +11,16 @@ mod encode;
 mod fields;
 mod frame;
 mod header;
+#[cfg_attr(target_arch = "x86_64", path = "kernels/avx2.rs")]
+#[cfg_attr(not(target_arch = "x86_64"), path = "kernels/none.rs")]
+mod kernels;
 mod reader;
 mod rules;
 #[cfg(test)]
 mod tests;
 mod writer;
 
+pub(crate) use body::plain_width;
 pub(crate) use encode::{EncodedBlock, Packing, encode_block};
 pub(crate) use frame::Frame;
 pub(crate) use header::{MAGIC, starts_archive};

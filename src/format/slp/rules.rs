@@ -4,8 +4,12 @@
 
 use super::bits::{self, GROUP};
 use super::fields::Fields;
+use super::kernels;
 use crate::error::{Error, Result};
 use crate::grammar::{FIRST_RULE, Grammar, Symbol};
+
+/// A step and its side must fit in 32 bits.
+pub(super) const MAX_SYMBOLS: usize = 1 << 31;
 
 /// A grammar without unused rules, renumbered so that the larger child never falls.
 pub(super) struct Sorted {
@@ -74,25 +78,47 @@ pub(super) fn encode(rules: &[[u32; 2]], out: &mut Vec<u8>) {
     }
 }
 
+/// How far the decoding of the rules has come.
+#[derive(Default)]
+pub(super) struct Progress {
+    pub(super) bytes: usize,
+    /// The larger child of the latest rule.
+    pub(super) larger: u64,
+}
+
 /// The rules as stored. `Grammar` checks that they refer only to smaller symbols.
 pub(super) fn decode<S: Symbol>(fields: &mut Fields, count: usize) -> Result<Vec<[S; 2]>> {
     if count.div_ceil(GROUP) > fields.rest().len() / 2 {
         return Err(Error::damaged("it is too short for its rules"));
     }
-    let mut rules = Vec::with_capacity(count.next_multiple_of(GROUP));
-    let (mut larger, mut all_others) = (0u64, 0);
-    for start in (0..count).step_by(GROUP) {
-        let len = GROUP.min(count - start);
+    let mut rules = Vec::with_capacity(count);
+    let progress = kernels::unpack_rules(fields.rest(), count / GROUP, &mut rules);
+    fields.bytes(progress.bytes)?;
+    decode_rest(fields, count, progress.larger, rules)
+}
+
+/// Brings `rules` up to `count`, on any processor.
+pub(super) fn decode_rest<S: Symbol>(
+    fields: &mut Fields,
+    count: usize,
+    mut larger: u64,
+    mut rules: Vec<[S; 2]>,
+) -> Result<Vec<[S; 2]>> {
+    while rules.len() < count {
+        let len = GROUP.min(count - rules.len());
         let (steps, others) = (read_list(fields, len)?, read_list(fields, len)?);
-        rules.extend(steps.iter().zip(&others).take(len).map(|(&step, &other)| {
+        let (mut group, mut all_others) = ([[S::default(); 2]; GROUP], 0);
+        for ((rule, step), other) in group[..len].iter_mut().zip(steps).zip(others) {
             larger += u64::from(step >> 1);
             all_others |= other;
-            let [larger, other] = [larger as usize, other as usize].map(S::from_index);
-            std::hint::select_unpredictable(step & 1 == 0, [larger, other], [other, larger])
-        }));
+            let side = step as usize & 1;
+            rule[side] = S::from_index(larger as usize);
+            rule[1 - side] = S::from_index(other as usize);
+        }
         if (larger | u64::from(all_others)) >= S::COUNT as u64 {
             return Err(Error::damaged("a rule refers to an undefined rule"));
         }
+        rules.extend_from_slice(&group[..len]);
     }
     Ok(rules)
 }
