@@ -1,0 +1,129 @@
+"""The job on a standalone cluster of two workers, against zgrep on one machine.
+
+SLPGREP_PROGRAMS names the folder that holds `zgrep` and `slp`.
+"""
+
+import gzip
+import os
+import random
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pyspark
+import pytest
+
+JOB = Path(__file__).with_name("spark_zgrep.py")
+SPARK = Path(pyspark.__file__).parent / "bin"
+PROGRAMS = Path(os.environ["SLPGREP_PROGRAMS"]).resolve()
+LOOPBACK = "127.0.0.1"
+TRAP = "$(touch trap); `touch trap` '\""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind((LOOPBACK, 0))
+        return probe.getsockname()[1]
+
+
+@pytest.fixture(scope="module")
+def cluster(tmp_path_factory):
+    """Yields a function that runs the job."""
+    home = tmp_path_factory.mktemp("cluster")
+    (home / "spark-defaults.conf").write_text(
+        f"spark.driver.host {LOOPBACK}\n"
+        "spark.ui.enabled false\n"
+        "spark.master.rest.enabled false\n"
+        "spark.executor.memory 512m\n"
+        "spark.cores.max 2\n"
+        "spark.scheduler.minRegisteredResourcesRatio 1\n"
+        "spark.scheduler.maxRegisteredResourcesWaitingTime 120s\n"
+    )
+    environment = os.environ | {
+        "SPARK_LOCAL_IP": LOOPBACK,
+        "SPARK_LOCAL_HOSTNAME": LOOPBACK,
+        "SPARK_HOME": str(SPARK.parent),
+        "SPARK_CONF_DIR": str(home),
+        "PYSPARK_PYTHON": sys.executable,
+    }
+    port, log, daemons = free_port(), home / "log", []
+    url = f"spark://{LOOPBACK}:{port}"
+
+    def start(name, *flags):
+        command = [SPARK / "spark-class", f"org.apache.spark.deploy.{name}", "--host", LOOPBACK]
+        with log.open("ab") as output:
+            command += ["--webui-port", "0", *flags]
+            daemons.append(subprocess.Popen(command, env=environment, stdout=output, stderr=output))
+
+    def await_log(text, times):
+        deadline = time.monotonic() + 180
+        while log.read_text().count(text) < times:
+            assert time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+
+    def run(*arguments):
+        command = [sys.executable, JOB, "--master", url, *arguments]
+        return subprocess.run(command, env=environment, capture_output=True, timeout=600, check=False)
+
+    try:
+        start("master.Master", "--port", str(port))
+        await_log("elected leader", 1)
+        for worker in ("a", "b"):
+            start("worker.Worker", "--cores", "1", "--memory", "1g", "-d", home / worker, url)
+        await_log("Successfully registered with master", 2)
+        yield run
+    finally:
+        for daemon in reversed(daemons):
+            daemon.terminate()
+            daemon.wait()
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    """Two joined archives with lines longer than a block, and a gzip file with an awkward name."""
+    folder, rng = tmp_path_factory.mktemp("logs"), random.Random(1)
+    words = ["GET", "POST", "error", "ok", "-404", TRAP]
+    lines = (" ".join(rng.choices(words, k=rng.choice([3] * 99 + [4000]))) for _ in range(3000))
+    text = "\n".join(lines).encode()
+    compress = [PROGRAMS / "slp", "compress", "--block-size", "4096"]
+    archive = subprocess.run(compress, input=text, capture_output=True, check=True).stdout
+    (folder / "joined.slp").write_bytes(archive * 2)
+    (folder / "a b;c.gz").write_bytes(gzip.compress(text))
+    return [folder / "joined.slp", folder / "a b;c.gz"]
+
+
+def assert_same_as_one_machine(job, arguments):
+    alone = subprocess.run([PROGRAMS / "zgrep", *arguments], capture_output=True, check=True)
+    assert job.returncode == 0, job.stderr.decode()
+    assert job.stdout == alone.stdout
+
+
+def test_counts_add_up_and_the_pattern_stays_text(cluster, files):
+    arguments = ["-c", "-F", f"--regexp=-404 {TRAP}", *files]
+    job = cluster("--zgrep", PROGRAMS / "zgrep", "--shards", "5", *arguments)
+    assert_same_as_one_machine(job, arguments)
+
+
+def test_lines_join_after_a_task_fails_once(cluster, files, tmp_path):
+    flaky = tmp_path / "flaky-zgrep"
+    flaky.write_text(
+        "#!/bin/sh\n"
+        'here=$(dirname "$0")\n'
+        'echo "$PWD" >> "$here/executors"\n'
+        'if mkdir "$here/failed" 2>/dev/null; then echo half a result; exit 2; fi\n'
+        'exec "$here/zgrep" "$@"\n'
+    )
+    flaky.chmod(0o755)
+    (tmp_path / "zgrep").symlink_to(PROGRAMS / "zgrep")
+    arguments = ["-n", "-E", "-e", "^error|ok$", *files]
+    assert_same_as_one_machine(cluster("--zgrep", flaky, "--shards", "4", *arguments), arguments)
+    executors = (tmp_path / "executors").read_text().splitlines()
+    assert (len(executors), len(set(executors))) == (2 * 4 + 1, 2)
+
+
+def test_a_lasting_failure_names_the_file(cluster, tmp_path):
+    job = cluster("--zgrep", PROGRAMS / "zgrep", "-c", "-e", "x", tmp_path / "missing")
+    assert (job.returncode, job.stdout) == (2, b"")
+    assert job.stderr.decode().splitlines()[-1].endswith("missing: No such file or directory")
