@@ -18,7 +18,7 @@ mod search;
 
 mod print;
 
-mod cfl;
+pub mod cfl;
 
 #[doc(hidden)]
 pub mod cli;

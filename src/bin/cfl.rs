@@ -1,3 +1,5 @@
 //! The `cfl` program.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    slpgrep::cli::cfl::main()
+}

@@ -1,5 +1,6 @@
 //! Flags, messages and exit statuses of the three programs. Not part of the library API.
 
+pub mod cfl;
 mod file_calls;
 mod format_name;
 mod message;

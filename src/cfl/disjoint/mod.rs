@@ -1,0 +1,194 @@
+//! Whether grammars share no word, by refining regular supersets (Gange et al.).
+//!
+//! Each round takes a shortest word that all the supersets share. If every grammar derives it, it
+//! is the witness. Otherwise each grammar that lacks it inflates it, and its superset loses the
+//! inflation. When the supersets share nothing, neither do the grammars.
+
+mod dot;
+mod inflate;
+mod nederhof;
+mod prestar;
+mod stars;
+#[cfg(test)]
+mod tests;
+
+use std::collections::VecDeque;
+
+pub(crate) use dot::draw;
+pub(crate) use inflate::Class;
+
+use super::automaton::{Automaton, shortest_common_word};
+use super::budget::{Bounded, Budget};
+use super::grammar::{Grammar, Normal};
+use super::triples::Triples;
+use super::witness::Witness;
+use inflate::Inflater;
+use prestar::Triggers;
+
+/// Greedy inflation counts as stalled after this many steps, and again at each doubling.
+const FIRST_STALL: u64 = 1 << 20;
+
+/// The superset that each grammar begins with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Approximation {
+    Nederhof,
+    SigmaStar,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Inflation {
+    /// Greedy, and aggregate as well whenever that stalls.
+    Auto,
+    Greedy(Class),
+    Aggregate(Class),
+}
+
+pub(crate) enum Separation {
+    /// A superset of each grammar's language. No word is in all of them.
+    Apart(Vec<Automaton>),
+    Shared(Witness),
+}
+
+/// The refinement loop over the grammars of one file.
+pub(crate) struct Refinement<'g> {
+    grammars: Vec<(Normal<'g>, Triggers)>,
+    supersets: Vec<Automaton>,
+    /// Words that were inflated only greedily, oldest first, each with the grammar that lacks it.
+    backlog: VecDeque<(usize, Vec<u32>)>,
+    rounds: u64,
+    budget: Budget,
+}
+
+impl<'g> Refinement<'g> {
+    pub(crate) fn new(
+        grammars: &'g [Grammar],
+        approximation: Approximation,
+        budget: &Budget,
+    ) -> Bounded<Self> {
+        let (mut prepared, mut supersets) = (Vec::new(), Vec::new());
+        for grammar in grammars {
+            let normal = Normal::new(grammar, budget)?;
+            supersets.push(match approximation {
+                Approximation::Nederhof => nederhof::approximate(&normal, budget)?,
+                Approximation::SigmaStar => Automaton::universal(grammar.alphabet.len(), budget)?,
+            });
+            let triggers = Triggers::new(&normal, budget)?;
+            prepared.push((normal, triggers));
+        }
+        let (backlog, budget) = (VecDeque::new(), budget.clone());
+        Ok(Self { grammars: prepared, supersets, backlog, rounds: 0, budget })
+    }
+
+    /// How many words have been inflated.
+    pub(crate) fn rounds(&self) -> u64 {
+        self.rounds
+    }
+
+    pub(crate) fn separate(&mut self, inflation: Inflation) -> Bounded<Separation> {
+        let mut patience = FIRST_STALL;
+        let mut stall = self.budget.steps() + patience;
+        while let Some(word) = shortest_common_word(&Vec::from_iter(&self.supersets))? {
+            let lacking = self.lacking(&word)?;
+            if lacking.is_empty() {
+                return Ok(self.shared(word));
+            }
+            // Inflating one long word can be a stall in itself.
+            let likely_cost = (word.len() as u64).saturating_pow(3);
+            if inflation == Inflation::Auto
+                && stall.saturating_sub(likely_cost) <= self.budget.steps()
+            {
+                if let Some(word) = self.confront_each(patience / 2)? {
+                    return Ok(self.shared(word));
+                }
+                self.budget.clone().attempt(patience / 2, || self.work_off_backlog())?;
+                patience = patience.saturating_mul(2);
+                stall = self.budget.steps().saturating_add(patience);
+                continue;
+            }
+            self.rounds += 1;
+            for index in lacking {
+                match inflation {
+                    Inflation::Greedy(class) => self.remove_greedy(index, &word, class)?,
+                    Inflation::Aggregate(class) => self.remove_aggregate(index, &word, class)?,
+                    Inflation::Auto => {
+                        self.remove_greedy(index, &word, Class::Epsilon)?;
+                        self.backlog.push_back((index, word.clone()));
+                    }
+                }
+            }
+        }
+        Ok(Separation::Apart(std::mem::take(&mut self.supersets)))
+    }
+
+    /// The grammars that do not derive `word`.
+    fn lacking(&self, word: &[u32]) -> Bounded<Vec<usize>> {
+        let mut lacking = Vec::new();
+        for (index, (normal, _)) in self.grammars.iter().enumerate() {
+            lacking.extend((!normal.source.derives(word, &self.budget)?).then_some(index));
+        }
+        Ok(lacking)
+    }
+
+    fn shared(&self, word: Vec<u32>) -> Separation {
+        Separation::Shared(Witness::new(&self.grammars[0].0.source.alphabet, word))
+    }
+
+    fn remove_greedy(&mut self, index: usize, word: &[u32], class: Class) -> Bounded<()> {
+        let inflation =
+            Inflater::new(&self.grammars[index].1, word, class, &self.budget)?.greedy()?;
+        self.supersets[index] = self.supersets[index].difference(&inflation)?;
+        Ok(())
+    }
+
+    fn remove_aggregate(&mut self, index: usize, word: &[u32], class: Class) -> Bounded<()> {
+        let supersets = &mut self.supersets;
+        Inflater::new(&self.grammars[index].1, word, class, &self.budget)?.aggregate(|inflation| {
+            // One that holds no word still in dispute would only make the superset larger.
+            let inflation = inflation.without_silent_moves()?;
+            let parties = Vec::from_iter(supersets.iter().chain([&inflation]));
+            if shortest_common_word(&parties)?.is_some() {
+                supersets[index] = supersets[index].difference(&inflation)?;
+            }
+            Ok(())
+        })
+    }
+
+    /// This makes the loop complete. In a run that never ended, every word would have its turn
+    /// here, and words chosen after that turn would be outside its aggregate inflation. By the
+    /// paper's theorem 2 there are only finitely many such, if a regular language separates.
+    fn work_off_backlog(&mut self) -> Bounded<()> {
+        while let Some((index, word)) = self.backlog.front().cloned() {
+            self.remove_aggregate(index, &word, Class::Star)?;
+            self.backlog.pop_front();
+        }
+        Ok(())
+    }
+
+    fn confront_each(&mut self, steps: u64) -> Bounded<Option<Vec<u32>>> {
+        let (budget, count) = (self.budget.clone(), self.grammars.len());
+        for index in 0..count {
+            if let Some(Some(word)) =
+                budget.attempt(steps / count as u64, || self.confront(index))?
+            {
+                return Ok(Some(word));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Intersects a grammar itself with the others' supersets, which settles the question if those
+    /// are exact. A shared word that it finds is a shortest one.
+    fn confront(&mut self, index: usize) -> Bounded<Option<Vec<u32>>> {
+        let normal = &self.grammars[index].0;
+        let mut others = Automaton::universal(normal.source.alphabet.len(), &self.budget)?;
+        for (_, superset) in self.supersets.iter().enumerate().filter(|&(at, _)| at != index) {
+            others = others.intersection(superset)?;
+        }
+        let Some(witness) = Triples::new(normal, &others, &self.budget)?.shortest_word()? else {
+            self.supersets[index] = self.supersets[index].difference(&others)?;
+            return Ok(None);
+        };
+        let Some(word) = witness.short_word() else { return Ok(None) };
+        Ok(self.lacking(&word)?.is_empty().then_some(word))
+    }
+}

@@ -1,0 +1,94 @@
+//! Questions about a regular expression: `within`, `intersect` and `subset`.
+
+mod intersect;
+mod subset;
+pub(super) mod text;
+pub(super) mod within;
+
+pub(crate) use intersect::intersect;
+pub(crate) use subset::find_outside;
+pub(crate) use text::{find_unmatched_offset, intersect_text};
+pub(crate) use within::find_unmatched;
+
+use super::automaton::{Automaton, Builder};
+use super::budget::{Bounded, Budget, Stop};
+use crate::pattern::nfa::{Answer, ByteClasses, Nfa, Scope, TooLarge};
+use crate::pattern::{PatternError, whole_word_hir};
+
+/// The most states that an expression's automaton may have.
+const MAX_STATES: usize = 200_000;
+
+/// Leads to acceptance from the states where bytes alone cannot tell whether the word matches.
+/// As an edge, and not a mark on the state, it survives the automaton's reduction.
+const DOUBT: u32 = 256;
+
+/// An extended regular expression that must match a whole word.
+pub(crate) struct Regex {
+    /// Its labels are classes of bytes. Every state can reach acceptance.
+    automaton: Automaton,
+    classes: ByteClasses,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum RegexError {
+    #[error(transparent)]
+    Invalid(#[from] PatternError),
+    #[error("the regular expression is too large: its automaton may have {MAX_STATES} states")]
+    TooLarge,
+    #[error(transparent)]
+    Stopped(#[from] Stop),
+}
+
+impl Regex {
+    pub(crate) fn new(source: &[u8], utf8: bool, budget: &Budget) -> Result<Self, RegexError> {
+        let nfa = Nfa::new(&whole_word_hir(source, utf8)?, Scope::WholeWord, MAX_STATES)
+            .map_err(|TooLarge| RegexError::TooLarge)?;
+        let mut builder = Builder::new(nfa.state_count(), budget)?;
+        let undecided = builder.add_states(1)?;
+        builder.start_at(Nfa::START);
+        builder.set_accepting(undecided, true);
+        for state in 0..undecided {
+            match nfa.at_end(state) {
+                Answer::Yes => builder.set_accepting(state, true),
+                Answer::Maybe => builder.link(state, DOUBT, undecided)?,
+                Answer::No => {}
+            }
+            for class in 0..nfa.classes().count() {
+                let mut targets = nfa.successors(state, class).iter();
+                targets.try_for_each(|&to| builder.link(state, class as u32, to))?;
+            }
+        }
+        // Reducing takes a round for each state of `a{0,9999}`, and is only an optimisation.
+        let automaton = builder.finish().trimmed()?;
+        let automaton = budget.attempt(1 << 20, || automaton.reduced())?.unwrap_or(automaton);
+        Ok(Self { automaton, classes: nfa.classes().clone() })
+    }
+
+    fn label(&self, byte: u8) -> u32 {
+        self.classes.class_of(byte) as u32
+    }
+
+    fn labels(&self, bytes: &[u8]) -> impl Iterator<Item = u32> {
+        bytes.iter().map(|&byte| self.label(byte))
+    }
+
+    /// Whether a word that leads to `states` matches.
+    fn verdict(&self, states: &[u32]) -> Bounded<bool> {
+        if states.iter().any(|&state| self.automaton.is_accepting(state)) {
+            Ok(true)
+        } else if states.iter().any(|&state| self.is_in_doubt(state)) {
+            Err(Stop::WordBoundary)
+        } else {
+            Ok(false)
+        }
+    }
+
+    fn is_in_doubt(&self, state: u32) -> bool {
+        self.automaton.targets(state, DOUBT).next().is_some()
+    }
+
+    fn matches<'a>(&self, pieces: impl IntoIterator<Item = &'a [u8]>) -> Bounded<bool> {
+        let labels = pieces.into_iter().flat_map(|piece| self.labels(piece));
+        self.verdict(&self.automaton.after(self.automaton.starts().to_vec(), labels)?)
+    }
+}

@@ -1,0 +1,138 @@
+use regex_automata::meta;
+
+use super::hedge::validate;
+use super::*;
+use crate::cfl::dtd::Dtd;
+
+pub(super) const BOOK: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
+<!-- A comment may hold <!ELEMENT decoy ANY> and %undeclared; -->
+<!ENTITY % inline "em | br">
+<!ENTITY % inline "ignored, as the first declaration holds">
+<!ENTITY % text '(#PCDATA | %inline;)*'>
+<!ENTITY % draft "IGNORE">
+<!ENTITY % symbols PUBLIC "-//Example//Symbols" "symbols.ent">
+%symbols;
+<!ENTITY arrow "->">
+<!NOTATION png SYSTEM "image/png">
+<!ENTITY % title "<!ELEMENT title (&#35;PCDATA)>"> %title;
+<!ELEMENT book (title, (p | note)+, index?)>
+<!ATTLIST book id ID #REQUIRED sign CDATA ">" %more;>
+<!ELEMENT p %text;>
+<![%draft;[ <!ELEMENT em EMPTY> <![INCLUDE[ ]]> ]]>
+<![ INCLUDE [ <!ELEMENT em %text;> ]]>
+<!ELEMENT br EMPTY>
+<!ELEMENT note ANY>
+"#;
+
+/// Terminals are separated by `|`.
+fn is_valid(dtd: &Dtd, root: Option<&str>, document: &str) -> bool {
+    let terminals: String = document.split('|').map(|terminal| format!("{terminal:?} ")).collect();
+    let hedges = dtd.documents(root.map(str::as_bytes)).unwrap();
+    validate(&parse(&format!("( S -> [{terminals}] )")), &hedges).is_none()
+}
+
+#[test]
+fn a_dtd_with_every_kind_of_declaration() {
+    let dtd = Dtd::parse(BOOK.as_bytes()).unwrap();
+    assert_eq!(dtd.unread.as_deref(), Some("`%symbols;`"));
+    for (document, valid) in [
+        ("<book>|<title>|T|</title>|<p>|a|<em>|b|</em>|<br/>|</p>|</book>", true),
+        ("<?xml version='1.0'?>|\n|<book id='b'>| |<title/>|<!-- c -->|<p/>|\n|</book>|\n", true),
+        ("<book>|<title/>|</book>", false),
+        ("<book>|<title/>|text|<p/>|</book>", false),
+        ("<book>|<title/>|<p/>|<index/>|</book>", false),
+        ("<note>|text|<title/>|<note/>|</note>", true),
+        ("<note>|<decoy/>|</note>", false),
+        ("<title>|<em/>|</title>", false),
+        ("<br>||</br>", true),
+        ("<br>| |</br>", false),
+        ("<p/>|<p/>", false),
+        ("<p/>|text", false),
+        ("<p>|</em>", false),
+        ("", false),
+    ] {
+        assert_eq!(is_valid(&dtd, None, document), valid, "{document}");
+    }
+}
+
+#[test]
+fn the_root_comes_from_the_caller_or_the_doctype() {
+    let dtd = Dtd::parse(b"<!DOCTYPE a [ <!ELEMENT a ANY> <!ELEMENT b ANY> ]> <a/>").unwrap();
+    assert!(is_valid(&dtd, None, "<a/>") && !is_valid(&dtd, None, "<b/>"));
+    assert!(is_valid(&dtd, Some("b"), "<b/>") && !is_valid(&dtd, Some("b"), "<a/>"));
+    assert_eq!(dtd.documents(Some(b"c")).unwrap_err(), b"c");
+}
+
+#[test]
+fn a_declared_encoding_or_a_mark_is_honoured() {
+    let latin = b"<?xml encoding='ISO-8859-1'?><!ELEMENT caf\xe9 EMPTY>".to_vec();
+    let wide = "\u{feff}<?xml encoding='UTF-16'?><!ELEMENT café EMPTY>".encode_utf16();
+    for source in [latin, wide.flat_map(u16::to_le_bytes).collect()] {
+        assert!(is_valid(&Dtd::parse(&source).unwrap(), None, "<café/>"));
+    }
+}
+
+fn random_model(rng: &mut Rng, depth: usize) -> String {
+    let repetition = rng.choice(["", "", "?", "*", "+"]).unwrap();
+    if depth == 0 || (depth < 3 && rng.bool()) {
+        return format!("{}{repetition}", rng.choice(["a", "b"]).unwrap());
+    }
+    let members: Vec<_> = (0..rng.usize(1..=3)).map(|_| random_model(rng, depth - 1)).collect();
+    format!("({}){repetition}", members.join(rng.choice([",", "|"]).unwrap()))
+}
+
+#[test]
+fn content_models_agree_with_regular_expressions() {
+    let mut tally = Tally::default();
+    for seed in 0..400 {
+        let rng = &mut Rng::with_seed(seed);
+        let model = random_model(rng, 3);
+        let dtd = format!("<!ELEMENT r {model}> <!ELEMENT a EMPTY> <!ELEMENT b EMPTY>");
+        let hedges = Dtd::parse(dtd.as_bytes()).unwrap().documents(None).unwrap();
+        let children = random_grammar(rng, &["<a/>", "<b/>", "_"]);
+        let grammar = parse(&format!(r#"( S -> ["<r>" N0 "</r>"]; {}"#, &children[1..]));
+        let oracle = meta::Regex::new(&format!("^r{}r$", model.replace(',', ""))).unwrap();
+        let holds = |word: &Word| oracle.is_match(&word.concat().replace(['<', '/', '>'], ""));
+        tally.check(&grammar, &enumerate(&grammar, 7), validate(&grammar, &hedges).as_ref(), holds);
+    }
+    tally.assert_mixed();
+}
+
+#[test]
+fn errors_give_line_column_and_cause() {
+    for (source, expected) in [
+        ("<!-- only -->", "1:14: no element is declared"),
+        ("<!ELEMENT a ANY>\r\n<!ELEMENT a ANY>", "2:11: `a` is declared twice"),
+        ("<!ELEMENT a (b, c | d)>", "1:19: `,` and `|` cannot share a group"),
+        ("<!ELEMENT a (b", "1:15: expected `,`, `|` or `)`, found the end of the text"),
+        ("<!ELEMENT a (#PCDATA | b)>", "1:25: expected `|` or `)*` in mixed content"),
+        ("<!ELEMENT a (b | #PCDATA)*>", "1:18: `#PCDATA` must come first"),
+        ("<!ELEMENT p - O (b)>", "1:13: tag omission belongs to SGML"),
+        ("<!ELEMENT a EMPTY <!ELEMENT b ANY>", "1:19: expected `>`"),
+        ("<!ATTLIST a b CDATA #IMPLIED <!ELEMENT b ANY>", "1:30: expected `>`"),
+        ("<!element a ANY>", "1:3: expected `ELEMENT`"),
+        ("<!ELEMENT a ANY> <!-- open", "1:22: this comment is never closed"),
+        ("<![INCLUDE[ <!ELEMENT a ANY>", "1:29: expected a declaration"),
+        ("<!ELEMENT a %m;>", "1:13: `%m;` is not declared"),
+        ("<!ENTITY % m '(b;'>\n<!ELEMENT a %m;>", "2:13: in `%m;`: expected `,`"),
+        ("<!ENTITY % m SYSTEM 'm.ent'>\n<!ELEMENT a %m;>", "2:13: `%m;` needs another file"),
+        ("<!ENTITY % m '&#37;m;'>\n%m;", "2:1: in `%m;`: `%m;` refers to itself"),
+    ] {
+        let error = Dtd::parse(source.as_bytes()).err().unwrap().to_string();
+        assert!(error.starts_with(expected), "{source:?}: {error}");
+    }
+}
+
+#[test]
+fn entities_that_double_are_refused() {
+    let double = |level: usize| format!("<!ENTITY % e{} '%e{level};%e{level};'>", level + 1);
+    let source = format!("<!ENTITY % e0 'a|'>{}", (0..60).map(double).collect::<String>());
+    let error = Dtd::parse(source.as_bytes()).err().unwrap().to_string();
+    assert!(error.ends_with("the entities expand to over 16 MiB"), "{error}");
+}
+
+#[test]
+fn groups_may_nest_without_limit() {
+    let source = format!("<!ELEMENT a {}a?{}>", "(".repeat(100_000), ")".repeat(100_000));
+    assert!(is_valid(&Dtd::parse(source.as_bytes()).unwrap(), None, "<a>|<a/>|</a>"));
+}

@@ -1,0 +1,126 @@
+//! Mutated files must get an error or an answer. `SLPGREP_FUZZ_SECONDS` makes each test longer.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::*;
+use crate::cfl::balanced::{Nesting, find_unbalanced};
+use crate::cfl::budget::{Bounded, Stop};
+use crate::cfl::conforms::{Description, Specification, find_violation};
+use crate::cfl::disjoint::{Approximation, Inflation, Refinement};
+use crate::cfl::dtd::Dtd;
+use crate::cfl::grammar::{Alphabet, Normal, parse_all};
+use crate::cfl::hedge::find_invalid;
+use crate::cfl::regular::{Regex, find_unmatched, intersect};
+
+const DEFAULT_CASES: u64 = 1500;
+
+/// Runs `accepts` on mutations of the samples, into which `tokens` are also spliced.
+fn fuzz(samples: &[&str], tokens: &str, accepts: impl Fn(&[u8], &Budget) -> bool) {
+    let seconds = std::env::var("SLPGREP_FUZZ_SECONDS").ok().map(|text| text.parse().unwrap());
+    let deadline = seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds));
+    let more = |&seed: &u64| deadline.map_or(seed < DEFAULT_CASES, |end| Instant::now() < end);
+    let (tokens, mut tally) = (word(tokens), Tally::default());
+    for seed in (0..).take_while(more) {
+        let rng = &mut Rng::with_seed(seed);
+        let mut bytes = rng.choice(samples).unwrap().as_bytes().to_vec();
+        for _ in 0..=rng.usize(..4) {
+            mutate(rng, &mut bytes, &tokens);
+        }
+        let run =
+            || accepts(&bytes, &Budget::new(Limits::new(Duration::from_millis(50), 64 << 20)));
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
+        tally.count(outcome.unwrap_or_else(|_| panic!("seed {seed}: {}", bytes.escape_ascii())));
+    }
+    tally.assert_mixed();
+    println!("{} accepted, {} refused", tally.yes, tally.no);
+}
+
+fn mutate(rng: &mut Rng, bytes: &mut Vec<u8>, tokens: &[String]) {
+    let mut range = || {
+        let start = rng.usize(..=bytes.len());
+        start..(start + rng.usize(..24) / rng.usize(1..8)).min(bytes.len())
+    };
+    let (target, other) = (range(), range());
+    let (target, replacement) = match rng.u8(..20) {
+        0 => (target.start..bytes.len(), Vec::new()),
+        1 => (0..0, b"\xff\xfe".to_vec()),
+        2..5 => (target, Vec::new()),
+        5..8 => (target, vec![rng.u8(..)]),
+        8..12 => (target.start..target.start, bytes[other].repeat(rng.usize(1..4))),
+        12..14 => (target.start..target.start, rng.choice([" ", "\n", "\r"]).unwrap().into()),
+        14..16 => (target, rng.choice(tokens).unwrap().clone().into()),
+        _ => (target.start..target.start, format!(" {} ", rng.choice(tokens).unwrap()).into()),
+    };
+    bytes.splice(target, replacement);
+}
+
+#[track_caller]
+fn assert_sound<T>(result: Bounded<T>) {
+    assert_ne!(result.err(), Some(Stop::FalseWitness));
+}
+
+const PAGE: &str = r#"( S -> [ "<p>" T "</p>" ]; T -> [ "a\x41\n" T, "<em>" T "</em>" T, ] )"#;
+
+#[test]
+fn fuzz_grammar_files() {
+    let pair = "; note\n( S -> [ \"a\" S \"b\", T ]; T -> [] )\n( S -> [ \"a\", S \"b\" S ] )";
+    let tokens = r#"( ) [ ] , ; -> " \ \x S T "a" "b" "" "<p>" "</p>" "<br/>" ];T->["#;
+    fuzz(&[PAGE, pair], tokens, |source, budget| {
+        let Ok(grammars) = parse_all(source) else { return false };
+        let printed = grammars[0].to_string();
+        assert_eq!(
+            parse(&printed).alternatives.concat().len(),
+            grammars[0].alternatives.concat().len()
+        );
+        let ask_all = || {
+            let normal = Normal::new(&grammars[0], budget)?;
+            find_unbalanced(&normal, Nesting::Tags, budget)?;
+            if let Ok(regex) = Regex::new(b"(<.*>|ab?)*", false, budget) {
+                find_unmatched(&normal, &regex, budget)?;
+                intersect(&normal, &regex, budget)?
+                    .inspect(|result| drop(parse(&result.to_string())));
+            }
+            Refinement::new(&grammars, Approximation::Nederhof, budget)?.separate(Inflation::Auto)
+        };
+        assert_sound(ask_all());
+        true
+    });
+}
+
+#[test]
+fn fuzz_automaton_files() {
+    const FINITE: &str = "start a ; note\nfinal a\na \"<\" -> b\nb \">\" -> a\nb \"x\" -> b\n";
+    let samples = [FINITE, "counter \"<\" \">\"\nignore \"x\"\n", "start a b\nfinal *\na -> b\n"];
+    let tokens = r#"start final counter ignore -> * a b c "<" ">" "x" " ; \"#;
+    fuzz(&samples, tokens, |source, budget| {
+        let mut accepted = false;
+        for (system, specification) in [(source, FINITE.as_bytes()), (FINITE.as_bytes(), source)] {
+            let mut alphabet = Alphabet::new();
+            let system = Description::parse(system, &mut alphabet);
+            if let (Ok(system), Ok(rules)) =
+                (system, Specification::parse(specification, &mut alphabet))
+            {
+                assert_sound(find_violation(&system, &rules, &Arc::new(alphabet), budget));
+                accepted = true;
+            }
+        }
+        accepted
+    });
+}
+
+#[test]
+fn fuzz_dtds() {
+    let small =
+        "<!DOCTYPE p SYSTEM 'p' [<!ENTITY % e 'em'><!ELEMENT p ((%e;,p?)*|em+)><!ELEMENT em ANY>]>";
+    let tokens =
+        "<!ELEMENT <!ENTITY <![ ]]> <!-- --> % %e; %text; &#37; ( ) | , * + ? ' > #PCDATA p";
+    let grammar = parse(PAGE);
+    fuzz(&[dtd::BOOK, small], tokens, |source, budget| {
+        let Ok(dtd) = Dtd::parse(source) else { return false };
+        if let (Ok(hedges), Ok(normal)) = (dtd.documents(None), Normal::new(&grammar, budget)) {
+            assert_sound(find_invalid(&normal, &hedges, budget));
+        }
+        true
+    });
+}
