@@ -1,12 +1,13 @@
 //! The values of `--format`.
 
-use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::format::Format;
 
-/// Takes a format's name, which the help lists, or one of its suffixes.
-pub(super) fn format_parser() -> impl TypedValueParser<Value = Format> {
-    let value = |format: Format| PossibleValue::new(format.name()).aliases(format.suffixes());
-    PossibleValuesParser::new(Format::all().map(value))
+/// Takes the name of one of the formats, which the help lists.
+pub(super) fn format_among(
+    formats: impl IntoIterator<Item = Format>,
+) -> impl TypedValueParser<Value = Format> {
+    PossibleValuesParser::new(formats.into_iter().map(Format::name))
         .try_map(|name| Format::from_name(&name).ok_or("unknown format"))
 }

@@ -3,11 +3,11 @@
 use std::num::NonZero;
 use std::path::PathBuf;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{ArgGroup, Args, Parser, Subcommand};
 
 use super::input::Input;
 use super::range::Span;
+use crate::cli::format_name::format_among;
 use crate::compress::{Level, MAX_BLOCK_SIZE};
 use crate::format::Format;
 
@@ -173,13 +173,6 @@ pub(super) struct InfoFlags {
     pub(super) json: bool,
     #[command(flatten)]
     pub(super) read: ReadFlags,
-}
-
-fn format_among(
-    formats: impl IntoIterator<Item = Format>,
-) -> impl TypedValueParser<Value = Format> {
-    PossibleValuesParser::new(formats.into_iter().map(Format::name))
-        .try_map(|name| Format::from_name(&name).ok_or("unknown format"))
 }
 
 fn block_size(text: &str) -> Result<usize, String> {

@@ -8,7 +8,7 @@ use std::num::{IntErrorKind, ParseIntError};
 
 use clap::{ArgAction, Args, Parser, ValueEnum, ValueHint};
 
-use crate::cli::format_name::format_parser;
+use crate::cli::format_name::format_among;
 use crate::format::Format;
 use crate::search::{Engine, Shard};
 
@@ -64,6 +64,7 @@ pub(super) struct Flags {
 }
 
 #[derive(Debug, Args)]
+#[group(skip)]
 #[command(next_help_heading = "Patterns")]
 pub(super) struct MatchingFlags {
     /// Patterns are basic regular expressions (the default)
@@ -105,6 +106,7 @@ pub(super) struct MatchingFlags {
 }
 
 #[derive(Debug, Args)]
+#[group(skip)]
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputFlags {
     /// Print how many lines each file has selected
@@ -168,6 +170,7 @@ pub(super) struct OutputFlags {
 }
 
 #[derive(Debug, Args)]
+#[group(skip)]
 #[command(next_help_heading = "Context")]
 pub(super) struct ContextFlags {
     /// Also print NUM lines after each selected line
@@ -188,6 +191,7 @@ pub(super) struct ContextFlags {
 }
 
 #[derive(Debug, Args)]
+#[group(skip)]
 #[command(next_help_heading = "Files")]
 pub(super) struct FileFlags {
     /// Search the files under each directory, in sorted order
@@ -229,6 +233,7 @@ pub(super) struct FileFlags {
 }
 
 #[derive(Debug, Args)]
+#[group(skip)]
 #[command(next_help_heading = OWN_OPTIONS)]
 pub(super) struct OwnFlags {
     /// Print one JSON object a line
@@ -241,7 +246,7 @@ pub(super) struct OwnFlags {
     #[arg(long, value_name = "N")]
     pub(super) threads: Option<usize>,
     /// Read every input as FORMAT, whatever it looks like
-    #[arg(long, value_parser = format_parser())]
+    #[arg(long, value_parser = format_among(Format::all()))]
     pub(super) format: Option<Format>,
     /// Search only the K-th of N runs of each archive's blocks
     #[arg(long, value_name = "K/N", value_parser = shard)]

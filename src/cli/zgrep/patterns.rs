@@ -4,8 +4,7 @@ use std::ffi::OsStr;
 use std::fs;
 use std::io::{self, Read};
 
-use encoding_rs::{Encoding, UTF_8};
-
+use crate::bom;
 use crate::pattern::{Pattern, PatternError, PatternOptions, Syntax};
 
 #[derive(Debug, Default)]
@@ -76,9 +75,5 @@ pub(super) fn read_list(name: &OsStr, honour_bom: bool) -> io::Result<Vec<u8>> {
     } else {
         bytes = fs::read(name)?;
     }
-    Ok(match Encoding::for_bom(&bytes).filter(|_| honour_bom) {
-        None => bytes,
-        Some((encoding, mark_len)) if encoding == UTF_8 => bytes.split_off(mark_len),
-        Some((encoding, _)) => encoding.decode_with_bom_removal(&bytes).0.into_owned().into_bytes(),
-    })
+    Ok(if honour_bom { bom::decode(&bytes).into_owned() } else { bytes })
 }

@@ -89,11 +89,21 @@ impl Case {
     /// Steers clear of what docs/departures.md lists.
     fn avoid_departures(&mut self, fixture: &Fixture) {
         let has_stray_bytes = self.files(fixture).any(|file| str::from_utf8(&file.text).is_err());
-        let has_context =
-            self.has(&["-A", "-B", "-C", "--after", "--before", "-0", "-1", "-2", "-3"]);
-        // Around a line that it withholds, grep's context depends on its buffer.
-        if self.locale != "C" && has_stray_bytes && has_context {
+        let has_trailing_context = self.has(&["-A", "--after", "-C", "-0", "-1", "-2", "-3"]);
+        let has_inverted_context = self.has(&["-B", "--before"]) && self.has(&["-v", "--invert"]);
+        // Around a line that it withholds, such context depends on grep's buffer.
+        if self.locale != "C" && has_stray_bytes && (has_trailing_context || has_inverted_context) {
             self.arguments.push("-a".into());
+        }
+        // Given both -w and -x, grep takes the line's end for a part of the match.
+        if self.has(&["-x", "--line-regexp"]) && self.has(&["-o", "--only", "--color=always"]) {
+            self.arguments.retain(|word| word != "-w" && word != "--word-regexp");
+        }
+        // Its Perl matcher misses characters outside ASCII with these escapes.
+        if self.locale != "C" && self.has(&["-P"]) {
+            for word in &mut self.arguments {
+                *word = word.replace(r"\W", r"[^\w]").replace(r"\S", r"[^\s]");
+            }
         }
     }
 

@@ -44,7 +44,7 @@ pub fn pattern(rng: &mut Rng, dialect: Dialect) -> String {
         };
         return (0..rng.usize(1..3)).map(|_| piece(rng)).collect();
     }
-    let mut writer = Writer { rng, dialect, text: String::new() };
+    let mut writer = Writer { rng, dialect, text: String::new(), may_anchor: true };
     if one_in(writer.rng, 12) {
         writer.back_reference();
     } else {
@@ -57,6 +57,8 @@ struct Writer<'a> {
     rng: &'a mut Rng,
     dialect: Dialect,
     text: String,
+    /// Not inside a repeated group, where glibc gets anchors wrong.
+    may_anchor: bool,
 }
 
 impl Writer<'_> {
@@ -88,6 +90,7 @@ impl Writer<'_> {
 
     fn maybe_edge(&mut self, of_line: &str, of_word: &str, look_around: &str) {
         self.text.push_str(match self.rng.u8(..32) {
+            _ if !self.may_anchor => "",
             0..4 => of_line,
             4 if self.dialect == Dialect::Perl => look_around,
             4 => of_word,
@@ -98,15 +101,19 @@ impl Writer<'_> {
     }
 
     fn piece(&mut self, depth: u32) {
+        let is_repeated = one_in(self.rng, 4);
         if depth < 2 && one_in(self.rng, 7) {
+            let outside = self.may_anchor;
+            self.may_anchor &= !is_repeated;
             self.operator("(");
             self.alternatives(depth + 1);
             self.operator(")");
+            self.may_anchor = outside;
         } else {
             let atoms = if one_in(self.rng, 3) { &CLASSES } else { &LITERALS };
             self.text.push_str(pick(self.rng, atoms));
         }
-        if one_in(self.rng, 4) {
+        if is_repeated {
             let repeat = pick(self.rng, &REPEATS);
             self.operator(repeat);
             if self.dialect == Dialect::Perl && one_in(self.rng, 4) {
