@@ -9,7 +9,7 @@ use clap::{Parser, Subcommand, ValueEnum};
 
 use crate::cfl::balanced::Pairs;
 use crate::cfl::disjoint::{Approximation, Class, Inflation};
-use crate::cli::format_name::format_parser;
+use crate::cli::format_name::format_among;
 use crate::format::Format;
 
 const EXAMPLES: &str = r#"Examples:
@@ -147,7 +147,7 @@ pub(super) struct Words {
     pub(super) source: Source,
 
     /// Take the file as one word of text, in this format
-    #[arg(long, conflicts_with = "grammar", value_parser = format_parser())]
+    #[arg(long, conflicts_with = "grammar", value_parser = format_among(Format::all()))]
     pub(super) format: Option<Format>,
 }
 
