@@ -207,9 +207,14 @@ fn unpack<const WIDTH: usize>(packed: &[u8], codes: &mut [u16]) {
 
 #[inline(always)]
 fn unpack_group<const WIDTH: usize>(bytes: &[u8; GROUP_LOAD]) -> [u16; GROUP] {
-    // Four codes and the offset of the first fit in 64 bits at every width.
-    let halves = [0, 4 * WIDTH].map(|at| {
-        u64::from_le_bytes(*bytes[at / 8..].first_chunk().expect("eight bytes")) >> (at % 8)
-    });
-    array::from_fn(|index| (halves[index / 4] >> (index % 4 * WIDTH) & ((1 << WIDTH) - 1)) as u16)
+    let mut group = [0; GROUP];
+    for half in 0..2 {
+        // Four codes and the offset of the first fit in 64 bits at every width.
+        let at = half * 4 * WIDTH;
+        let word = u64::from_le_bytes(*bytes[at / 8..].first_chunk().expect("eight bytes"));
+        for index in 0..4 {
+            group[half * 4 + index] = (word >> (at % 8 + index * WIDTH) & ((1 << WIDTH) - 1)) as u16;
+        }
+    }
+    group
 }

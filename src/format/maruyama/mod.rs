@@ -12,6 +12,7 @@ pub(super) const HEADER_LEN: usize = 12;
 const UNUSED_ID: u32 = 256;
 
 /// The width of a leaf while `last` is the highest id.
+#[inline(always)]
 fn leaf_width(last: u32) -> u32 {
-    last.ilog2() + 1
+    (last | UNUSED_ID).ilog2() + 1
 }

@@ -2,10 +2,16 @@
 
 use super::{HEADER_LEN, UNUSED_ID, leaf_width};
 use crate::error::{Error, Result};
+use crate::format::os;
 use crate::grammar::{Block, FIRST_RULE, Grammar};
 
 /// Keeps a leaf and the bit on each side of it within the 33 bits that one load is sure to give.
 const MAX_ID_LIMIT: u32 = 1 << 31;
+
+/// The bit that opens a leaf, as `bits_at` places it.
+const LEAF: u64 = 1 << 63;
+
+const WRONG_RULE_COUNT: &str = "the number of rules is not what the header says";
 
 #[derive(Clone, Copy)]
 struct Header {
@@ -48,7 +54,7 @@ pub(in crate::format) fn has_plausible_header(prefix: &[u8]) -> bool {
 pub(in crate::format) fn starts_soundly(prefix: &[u8]) -> bool {
     Header::parse(prefix).is_some_and(|header| {
         let whole_words = &prefix[HEADER_LEN..prefix.len() / 4 * 4];
-        matches!(Trees::new(header, whole_words).read_all(), Ok(_) | Err(Fault::RanOut))
+        matches!(read_trees(header, whole_words), Ok(_) | Err(Fault::RanOut))
     })
 }
 
@@ -61,12 +67,14 @@ pub(in crate::format) fn decode(file: &[u8]) -> Result<Block> {
     if !header.fits_size(file.len() as u64) {
         return Err(damaged("its size does not match its header; it may be truncated"));
     }
-    let mut trees = Trees::new(header, &file[HEADER_LEN..]);
-    let sequence = trees.read_all().map_err(|fault| match fault {
+    let (rules, sequence) = read_trees(header, &file[HEADER_LEN..]).map_err(|fault| match fault {
         Fault::RanOut => damaged("it is truncated"),
         Fault::Invalid(cause) => damaged(cause),
     })?;
-    Grammar::with_claimed_len(trees.rules, sequence, header.text_len.into()).map(Block::Wide)
+    if measure(&rules, &sequence) != Some(header.text_len.into()) {
+        return Err(damaged("the text is not as long as the header says"));
+    }
+    Grammar::with_claimed_len(rules, sequence, header.text_len.into()).map(Block::Wide)
 }
 
 enum Fault {
@@ -74,124 +82,110 @@ enum Fault {
     Invalid(&'static str),
 }
 
-const WRONG_LENGTH: &str = "the text is not as long as the header says";
+/// Reads every tree, and returns the rules and the roots.
+fn read_trees(header: Header, words: &[u8]) -> Result<(Vec<[u32; 2]>, Vec<u32>), Fault> {
+    let fault = |bits_used: usize, cause| match bits_used > words.len() * 8 {
+        true => Fault::RanOut,
+        false => Fault::Invalid(cause),
+    };
+    // A rule or a tree takes more than a byte, so a prefix runs out before it has this many.
+    let room = |count: u32| (count as usize).min(words.len() + 1);
+    let mut rules = os::zeroed::<[u32; 2]>(room(header.rule_count));
+    let mut sequence = os::zeroed::<u32>(room(header.sequence_len));
+    let (mut at, mut last, mut done) = (0, UNUSED_ID, 0);
+    // The finished subtrees of the current tree, but for the latest.
+    let mut stack = Vec::new();
+    loop {
+        let count = read_lone_leaves(words, at, last, &mut sequence[done..]);
+        done += count;
+        at += count * (leaf_width(last) as usize + 2);
+        let Some(root) = sequence.get_mut(done) else { break };
+        done += 1;
 
-struct Trees<'a> {
-    header: Header,
-    words: &'a [u8],
-    rules: Vec<[u32; 2]>,
-    /// The length of each symbol's text, measured while the symbol is at hand anyway.
-    lengths: Vec<u32>,
-    /// The finished subtrees of the current tree, but for the latest.
-    stack: Vec<u32>,
-    width: u32,
+        let mut bits = bits_at(words, at);
+        if bits & LEAF == 0 {
+            return Err(fault(at + 1, "a tree is empty"));
+        }
+        *root = 'tree: loop {
+            let id = (bits << 1 >> (64 - leaf_width(last))) as u32;
+            at += leaf_width(last) as usize + 1;
+            if id == UNUSED_ID || id > last {
+                return Err(fault(at, "a tree refers to an undefined rule"));
+            }
+            let mut latest = symbol_of(id);
+            bits = bits_at(words, at);
+            while bits & LEAF == 0 {
+                at += 1;
+                let Some(left) = stack.pop() else { break 'tree latest };
+                let rule = rules.get_mut((last - UNUSED_ID) as usize);
+                *rule.ok_or_else(|| fault(at, WRONG_RULE_COUNT))? = [left, latest];
+                last += 1;
+                latest = symbol_of(last);
+                bits = bits_at(words, at);
+            }
+            stack.push(latest);
+        };
+    }
+    let spare_bits = (words.len() * 8).checked_sub(at).ok_or(Fault::RanOut)?;
+    if spare_bits >= 32 || bits_at(words, at) != 0 {
+        return Err(Fault::Invalid("data follows the last tree"));
+    }
+    if last - UNUSED_ID != header.rule_count {
+        return Err(Fault::Invalid(WRONG_RULE_COUNT));
+    }
+    Ok((rules, sequence))
 }
 
-impl<'a> Trees<'a> {
-    fn new(header: Header, words: &'a [u8]) -> Self {
-        let rule_room = words.len().min(header.rule_count as usize);
-        let mut lengths = Vec::with_capacity(FIRST_RULE + rule_room);
-        lengths.resize(FIRST_RULE, 1);
-        let rules = Vec::with_capacity(rule_room);
-        Self { header, words, rules, lengths, stack: Vec::new(), width: leaf_width(UNUSED_ID) }
-    }
-
-    /// Reads every tree, and returns their roots.
-    fn read_all(&mut self) -> Result<Vec<u32>, Fault> {
-        // A tree takes more than a byte, so a prefix runs out before this many.
-        let mut sequence = vec![0; (self.header.sequence_len as usize).min(self.words.len() + 1)];
-        let (mut at, mut text_len) = (0, 0u64);
-        for root in &mut sequence {
-            let (bits, width) = (self.bits_at(at), self.width);
-            let id = (bits << 1 >> (64 - width)) as u32;
-            let symbol = symbol_of(id);
-            let is_lone_leaf = (bits & !(bits << (width + 1))) >> 63 == 1;
-            // Most trees are one leaf. Here the next position does not wait for the load.
-            if let Some(&len) = self.lengths.get(symbol as usize)
-                && is_lone_leaf
-                && id != UNUSED_ID
-            {
-                *root = symbol;
-                text_len += u64::from(len);
-                at += width as usize + 2;
-            } else {
-                (*root, at) = self.read_tree(at)?;
-                text_len += u64::from(self.lengths[*root as usize]);
-            }
+/// Reads trees for as long as each is one sound leaf, as most are, and tells how many there were.
+/// They are equally long, so no step waits for the one before.
+#[inline(always)]
+fn read_lone_leaves(words: &[u8], mut at: usize, last: u32, roots: &mut [u32]) -> usize {
+    let width = leaf_width(last);
+    for (count, root) in roots.iter_mut().enumerate() {
+        // With its first bit cleared, and its last moved to the top, any other tree is above `last`.
+        let id = ((bits_at(words, at) ^ LEAF) >> (62 - width)).rotate_right(1);
+        if id > u64::from(last) || id == u64::from(UNUSED_ID) {
+            return count;
         }
-        let spare_bits = (self.words.len() * 8).checked_sub(at).ok_or(Fault::RanOut)?;
-        if spare_bits >= 32 || self.bits_at(at) != 0 {
-            return Err(Fault::Invalid("data follows the last tree"));
-        }
-        if self.rules.len() != self.header.rule_count as usize {
-            return Err(Fault::Invalid("the number of rules is not what the header says"));
-        }
-        if text_len != u64::from(self.header.text_len) {
-            return Err(Fault::Invalid(WRONG_LENGTH));
-        }
-        Ok(sequence)
+        *root = symbol_of(id as u32);
+        at += width as usize + 2;
     }
+    roots.len()
+}
 
-    /// Reads the tree that begins at bit `at`, and returns its root and its end.
-    #[inline(always)]
-    fn read_tree(&mut self, mut at: usize) -> Result<(u32, usize), Fault> {
-        let mut bits = self.bits_at(at);
-        if bits >> 63 == 0 {
-            return Err(self.fault(at + 1, "a tree is empty"));
-        }
-        loop {
-            let id = (bits << 1 >> (64 - self.width)) as u32;
-            let mut latest = symbol_of(id);
-            at += self.width as usize + 1;
-            if id == UNUSED_ID || latest as usize >= self.lengths.len() {
-                return Err(self.fault(at, "a tree refers to an undefined rule"));
-            }
-            bits = self.bits_at(at);
-            while bits >> 63 == 0 {
-                at += 1;
-                let Some(left) = self.stack.pop() else { return Ok((latest, at)) };
-                latest = self.define(left, latest).ok_or_else(|| self.fault(at, WRONG_LENGTH))?;
-                bits = self.bits_at(at);
-            }
-            self.stack.push(latest);
-        }
-    }
+/// The stream from bit `at`, in the top 33 bits or more. Past the end it reads as zeros.
+#[inline(always)]
+fn bits_at(words: &[u8], at: usize) -> u64 {
+    let start = at / 32 * 4;
+    let two_words = match words.get(start..start + 8) {
+        Some(bytes) => u64::from_le_bytes(bytes.try_into().expect("eight bytes")),
+        None => last_word(words, start),
+    };
+    two_words.rotate_left(32) << (at % 32)
+}
 
-    /// Adds a rule, unless it is longer than any text of this format.
-    #[inline(always)]
-    fn define(&mut self, left: u32, right: u32) -> Option<u32> {
-        let symbol = self.lengths.len() as u32;
-        let len = self.lengths[left as usize].checked_add(self.lengths[right as usize])?;
-        self.lengths.push(len);
-        self.rules.push([left, right]);
-        self.width = leaf_width(symbol + 1);
-        Some(symbol)
-    }
-
-    /// The stream from bit `at`, in the top 33 bits or more. Past the end it reads as zeros.
-    #[inline(always)]
-    fn bits_at(&self, at: usize) -> u64 {
-        let start = at / 32 * 4;
-        let two_words = match self.words.get(start..start + 8) {
-            Some(bytes) => u64::from_le_bytes(bytes.try_into().expect("eight bytes")),
-            None => self.last_word(start),
-        };
-        two_words.rotate_left(32) << (at % 32)
-    }
-
-    #[cold]
-    fn last_word(&self, start: usize) -> u64 {
-        let word = self.words.get(start..).and_then(|rest| rest.first_chunk());
-        word.map_or(0, |&word| u32::from_le_bytes(word).into())
-    }
-
-    #[cold]
-    fn fault(&self, bits_used: usize, cause: &'static str) -> Fault {
-        if bits_used > self.words.len() * 8 { Fault::RanOut } else { Fault::Invalid(cause) }
-    }
+#[cold]
+fn last_word(words: &[u8], start: usize) -> u64 {
+    let word = words.get(start..).and_then(|rest| rest.first_chunk());
+    word.map_or(0, |&word| u32::from_le_bytes(word).into())
 }
 
 #[inline(always)]
 fn symbol_of(id: u32) -> u32 {
     id - u32::from(id > UNUSED_ID)
+}
+
+/// The length of the text, unless a rule is too long for the format. In a pass of their own these
+/// scattered loads overlap; among the trees' unpredictable branches they cost several times more.
+fn measure(rules: &[[u32; 2]], sequence: &[u32]) -> Option<u64> {
+    let mut lengths = os::zeroed::<u32>(FIRST_RULE + rules.len());
+    lengths[..FIRST_RULE].fill(1);
+    for (index, &[left, right]) in rules.iter().enumerate() {
+        lengths[FIRST_RULE + index] = lengths[left as usize].checked_add(lengths[right as usize])?;
+    }
+    let mut total = 0;
+    for &symbol in sequence {
+        total += u64::from(lengths[symbol as usize]);
+    }
+    Some(total)
 }
