@@ -1,12 +1,13 @@
 //! The steps around compressing or decompressing one input that keep anything from being lost.
 
 use std::collections::HashSet;
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::decompress::Restoration;
 use super::flags::{CommonFlags, OutputFlags};
 use super::input::{Input, Original, identity};
-use super::output::Output;
+use super::output::{Output, STDOUT_NAME, stdout_metadata};
 use super::progress::Progress;
 use super::{Failure, SLP, for_each};
 use crate::error::Result;
@@ -97,8 +98,7 @@ impl Run<'_> {
         if reader.format() == Format::Navarro {
             originals.push(Original::of(&format::navarro_partner(input.path()))?);
         }
-        let mut output = self.create_output(input, reader.format())?;
-        self.check_output(&output, &originals)?;
+        let mut output = self.create_output(input, reader.format(), &originals)?;
 
         let wants_removal = self.flags.rm && matches!(input, Input::File(_));
         let is_quiet = self.common.quiet || output.is_terminal();
@@ -137,7 +137,12 @@ impl Run<'_> {
         originals.iter().try_for_each(Original::remove)
     }
 
-    fn create_output(&self, input: &Input, read_as: Format) -> Result<Output, Failure> {
+    fn create_output(
+        &self,
+        input: &Input,
+        read_as: Format,
+        originals: &[Original],
+    ) -> Result<Output, Failure> {
         let path = match (&self.flags.output, input) {
             (Some(path), _) => Some(path.clone()).filter(|path| path.as_os_str() != "-"),
             (None, Input::File(path)) if !self.flags.stdout => {
@@ -145,25 +150,27 @@ impl Run<'_> {
             }
             (None, _) => None,
         };
+        let name = path.as_deref().unwrap_or(Path::new(STDOUT_NAME));
+        if let Ok(existing) = path.as_ref().map_or_else(stdout_metadata, fs::metadata) {
+            if originals.iter().any(|original| original.is_same_file(&existing)) {
+                return Err(Failure::about(name, "is the input itself; choose another output"));
+            }
+            if self.made.contains(&identity(&existing)) {
+                return Err(Failure::about(name, "is an earlier input's output"));
+            }
+        }
         // A pipe's mode and times say nothing about its text.
         let model =
             Some(input.path()).filter(|path| matches!(input, Input::File(_)) || path.is_file());
-        path.map_or_else(Output::stdout, |path| Output::create(&path, self.flags.force, model))
-    }
-
-    fn check_output(&self, output: &Output, originals: &[Original]) -> Result<(), Failure> {
+        let output = path
+            .map_or_else(Output::stdout, |path| Output::create(&path, self.flags.force, model))?;
         let is_binary = self.conversion.output_format() != Format::Plain;
-        let cause = match output.existing() {
-            Some(file) if originals.iter().any(|original| original.is_same_file(&file)) => {
-                "is the input itself"
-            }
-            Some(file) if self.made.contains(&identity(&file)) => "is an earlier input's output",
-            _ if is_binary && output.is_terminal() && !self.flags.force => {
-                "compressed data is not written to a terminal; redirect it, or use -f"
-            }
-            _ => return Ok(()),
-        };
-        Err(output.failure(cause))
+        if is_binary && output.is_terminal() && !self.flags.force {
+            return Err(
+                output.failure("compressed data is not written to a terminal; -f forces it")
+            );
+        }
+        Ok(output)
     }
 
     /// The digest of the text in a file that we wrote; `None` if it is not sound.

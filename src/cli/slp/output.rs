@@ -60,14 +60,6 @@ impl Output {
         matches!(&self.sink, Sink::Stream(stream) if stream.is_terminal())
     }
 
-    /// The file that is being written to or will be replaced.
-    pub(super) fn existing(&self) -> Option<Metadata> {
-        match &self.sink {
-            Sink::Stream(stream) => stream.metadata().ok(),
-            Sink::File(_) => fs::metadata(&self.name).ok(),
-        }
-    }
-
     /// Where what was written can be read back; `None` for a stream.
     pub(super) fn temporary_path(&self) -> Option<&Path> {
         match &self.sink {
@@ -122,8 +114,10 @@ fn stdout_file() -> io::Result<File> {
     Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
 }
 
+pub(super) fn stdout_metadata() -> io::Result<Metadata> {
+    stdout_file()?.metadata()
+}
+
 fn is_stdout(file: &Metadata) -> bool {
-    stdout_file()
-        .and_then(|stdout| stdout.metadata())
-        .is_ok_and(|ours| identity(&ours) == identity(file))
+    stdout_metadata().is_ok_and(|stdout| identity(&stdout) == identity(file))
 }

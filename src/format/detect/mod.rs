@@ -156,8 +156,8 @@ fn damaged_or_plain(probe: &mut Probe, named: Format, path: &Path) -> Result<For
         Format::Maruyama => return damaged_rp(sample),
         Format::Slp | Format::Lzw | Format::SequiturCoded => true,
         Format::Navarro => {
-            navarro::has_small_numbers(sample)
-                || partner_sample(path).is_some_and(|other| navarro::has_small_numbers(&other))
+            let is_numbers = |sample: &[u8]| !is_text(sample) && navarro::has_small_numbers(sample);
+            is_numbers(sample) || partner_sample(path).is_some_and(|other| is_numbers(&other))
         }
         _ => signature::has_remnant(sample, named),
     };

@@ -213,7 +213,8 @@ fn unpack_group<const WIDTH: usize>(bytes: &[u8; GROUP_LOAD]) -> [u16; GROUP] {
         let at = half * 4 * WIDTH;
         let word = u64::from_le_bytes(*bytes[at / 8..].first_chunk().expect("eight bytes"));
         for index in 0..4 {
-            group[half * 4 + index] = (word >> (at % 8 + index * WIDTH) & ((1 << WIDTH) - 1)) as u16;
+            group[half * 4 + index] =
+                (word >> (at % 8 + index * WIDTH) & ((1 << WIDTH) - 1)) as u16;
         }
     }
     group

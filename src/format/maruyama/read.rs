@@ -67,10 +67,11 @@ pub(in crate::format) fn decode(file: &[u8]) -> Result<Block> {
     if !header.fits_size(file.len() as u64) {
         return Err(damaged("its size does not match its header; it may be truncated"));
     }
-    let (rules, sequence) = read_trees(header, &file[HEADER_LEN..]).map_err(|fault| match fault {
-        Fault::RanOut => damaged("it is truncated"),
-        Fault::Invalid(cause) => damaged(cause),
-    })?;
+    let (rules, sequence) =
+        read_trees(header, &file[HEADER_LEN..]).map_err(|fault| match fault {
+            Fault::RanOut => damaged("it is truncated"),
+            Fault::Invalid(cause) => damaged(cause),
+        })?;
     if measure(&rules, &sequence) != Some(header.text_len.into()) {
         return Err(damaged("the text is not as long as the header says"));
     }
@@ -181,7 +182,8 @@ fn measure(rules: &[[u32; 2]], sequence: &[u32]) -> Option<u64> {
     let mut lengths = os::zeroed::<u32>(FIRST_RULE + rules.len());
     lengths[..FIRST_RULE].fill(1);
     for (index, &[left, right]) in rules.iter().enumerate() {
-        lengths[FIRST_RULE + index] = lengths[left as usize].checked_add(lengths[right as usize])?;
+        lengths[FIRST_RULE + index] =
+            lengths[left as usize].checked_add(lengths[right as usize])?;
     }
     let mut total = 0;
     for &symbol in sequence {
