@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::iter;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 
 use super::Failure;
 use super::convert::{self, Conversion, Converted, Job, restored_name};
@@ -16,9 +17,6 @@ use crate::error::{Error, Result};
 use crate::format::{Format, Part, Reader};
 use crate::grammar::Extent;
 use crate::search::in_order;
-
-/// Buffers that have been written out wait here to be filled again, while still in cache.
-const SPARE_BUFFERS: usize = 256;
 
 pub(super) fn run(flags: &DecompressFlags) -> bool {
     convert::run(flags, &flags.output, &flags.read.common)
@@ -83,7 +81,9 @@ impl Restoration {
         progress: &Progress,
         write: &mut (dyn FnMut(&[u8]) -> io::Result<()> + Send),
     ) -> io::Result<bool> {
-        let (spend, spares) = crossbeam_channel::bounded::<Vec<u8>>(SPARE_BUFFERS);
+        // The buffer that was written last is filled next, while it is still in cache.
+        let spares = Mutex::new(Vec::<Vec<u8>>::new());
+        let spares = || spares.lock().unwrap_or_else(PoisonError::into_inner);
         let mut outcome = Ok(true);
         in_order(
             self.threads,
@@ -91,7 +91,7 @@ impl Restoration {
             || (),
             |(), part, outlet| {
                 let emit = |text: &[u8]| {
-                    let mut buffer = spares.try_recv().unwrap_or_default();
+                    let mut buffer = spares().pop().unwrap_or_default();
                     buffer.clear();
                     buffer.extend_from_slice(text);
                     let weight = buffer.capacity();
@@ -104,7 +104,7 @@ impl Restoration {
             },
             |text: Result<Vec<u8>>| {
                 match text.map(|text| (write(&text), text)) {
-                    Ok((Ok(()), buffer)) => drop(spend.try_send(buffer)),
+                    Ok((Ok(()), buffer)) => spares().push(buffer),
                     Ok((Err(error), _)) => outcome = Err(error),
                     Err(fault) => {
                         progress.report(fault);

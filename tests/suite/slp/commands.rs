@@ -1,6 +1,9 @@
 //! What each command reads, writes and names.
 
+use std::io::IsTerminal;
+
 use super::*;
+use crate::support::skip;
 
 #[test]
 fn a_file_round_trips_and_inputs_are_kept() {
@@ -141,4 +144,29 @@ fn mistakes_on_the_command_line_have_status_2() {
     }
     assert!(slp(&scratch, "--help").stdout.starts_with(b"Examples:"));
     slpgrep::cli::slp::command().debug_assert();
+}
+
+#[test]
+fn a_closed_pipe_ends_the_program_silently() {
+    let scratch = Scratch::new();
+    scratch.write("a", log(1000).repeat(50));
+    let script = r#""$0" decompress -cf a | head -n 1"#;
+    scratch.command("sh").args(["-c", script, SLP]).run().prints(log(1));
+}
+
+#[test]
+fn compressed_data_reaches_a_terminal_only_by_force() {
+    let scratch = Scratch::new();
+    scratch.write("a", "text\n");
+    let terminal = || fs::File::options().read(true).write(true).open("/dev/ptmx");
+    if !terminal().is_ok_and(|terminal| terminal.is_terminal()) {
+        return skip("there is no pseudo-terminal");
+    }
+    let compress = |flags| {
+        scratch.command(SLP).args(["compress", flags, "a"]).stdout(terminal().unwrap()).run()
+    };
+    assert_fails(&compress("-c"), "not written to a terminal");
+    compress("-cf").prints("");
+    let decompress = scratch.command(SLP).arg("decompress").stdin(terminal().unwrap()).run();
+    assert_fails(&decompress, "not read from a terminal");
 }
