@@ -41,6 +41,8 @@ impl Conversion for CompressFlags {
         if self.format == Format::Maruyama && reader.format() == Format::Plain {
             maruyama::check_text_len(reader.stored_len().unwrap_or(0))?;
         }
+        // The bar stays until the last block is written, well after the text has been read.
+        let _bar = job.progress.clone();
         let mut text = TextStream::new(reader, job)?;
         match self.format {
             Format::Maruyama => self.write_one_grammar(&mut text, output)?,
