@@ -95,9 +95,12 @@ impl Case {
         if self.locale != "C" && has_stray_bytes && (has_trailing_context || has_inverted_context) {
             self.arguments.push("-a".into());
         }
-        // Given both -w and -x, grep takes the line's end for a part of the match.
-        if self.has(&["-x", "--line-regexp"]) && self.has(&["-o", "--only", "--color=always"]) {
-            self.arguments.retain(|word| word != "-w" && word != "--word-regexp");
+        // What grep shows as the match is not the whole line if -x meets -w, or -v with -m.
+        let has_inverted_limit = self.has(&["-v", "--invert"]) && self.has(&["-m", "--max"]);
+        if self.has(&["-o", "--only", "--color=always"])
+            && (self.has(&["-w", "--word"]) || has_inverted_limit)
+        {
+            self.arguments.retain(|word| word != "-x" && word != "--line-regexp");
         }
         // Its Perl matcher misses characters outside ASCII with these escapes.
         if self.locale != "C" && self.has(&["-P"]) {
