@@ -141,6 +141,16 @@ mod tests {
     }
 
     #[test]
+    fn an_unfinished_file_is_private_and_leaves_no_trace() {
+        let folder = tempfile::tempdir().unwrap();
+        let model = Path::new(env!("CARGO_MANIFEST_PATH"));
+        let output = OutputFile::create(&folder.path().join("out"), false, Some(model)).unwrap();
+        assert_eq!(output.temporary_path().metadata().unwrap().mode() & 0o077, 0);
+        drop(output);
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+    }
+
+    #[test]
     fn a_file_that_appears_meanwhile_is_not_replaced() {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join("out");

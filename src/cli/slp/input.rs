@@ -100,3 +100,26 @@ impl Original {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::io::Write;
+
+    use super::*;
+
+    #[test]
+    fn a_file_that_has_grown_or_been_replaced_is_not_removable() {
+        let mut file = tempfile::NamedTempFile::new().unwrap();
+        let original = Original::of(file.path()).ok().unwrap();
+        assert!(original.check_removable().is_ok());
+        file.write_all(b"late\n").unwrap();
+        assert!(original.check_removable().is_err());
+
+        let original = Original::of(file.path()).ok().unwrap();
+        let mut twin = tempfile::NamedTempFile::new().unwrap();
+        twin.write_all(b"twin\n").unwrap();
+        twin.as_file().set_modified(original.metadata.modified().unwrap()).unwrap();
+        twin.persist(file.path()).unwrap();
+        assert!(original.check_removable().is_err());
+    }
+}

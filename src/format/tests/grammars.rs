@@ -59,6 +59,53 @@ fn a_million_rules_deep_needs_no_stack() {
     }
 }
 
+/// A Prezza file of these lists, with every integer 32 bits wide.
+fn prezza_file(lists: [&[u32]; 7]) -> Vec<u8> {
+    let integers = lists.map(|list| [&[list.len() as u32], list].concat()).concat();
+    let (count, groups) = (integers.len(), integers.len().div_ceil(6));
+    let gamma = |value: usize| format!("{value:00$b}", 2 * value.ilog2() as usize + 1);
+    // The width grows by 32 for one group, and by nothing for the rest.
+    let mut bits = [count, 2, 65, 1, 2, 1, 1, 1, groups - 1].map(gamma).concat();
+    bits.extend(integers.iter().map(|integer| format!("{integer:032b}")));
+    let byte =
+        |bits: &[u8]| (0..8).fold(0, |byte, at| byte << 1 | bits.get(at).map_or(0, |bit| bit & 1));
+    bits.as_bytes().chunks(8).map(byte).collect()
+}
+
+#[test]
+fn prezza_grammars_are_measured_without_expansion() {
+    let doubled = |times: usize| {
+        let (steps, zeros) = ([vec![0], vec![1; times - 1]].concat(), vec![0; times]);
+        prezza_file([&[10], &steps, &[], &[], &zeros, &zeros, &[times as u32]])
+    };
+    let block = blocks(reader(&doubled(50), "a")).unwrap().remove(0);
+    assert_eq!(block.extent(b'\n').unwrap().lines, 1 << 50);
+    read(&doubled(64), "a").assert_fails_with("2^64");
+}
+
+#[test]
+fn unsound_prezza_lists_name_their_fault() {
+    let sound: [&[u32]; 7] = [&[97, 98], &[1, 1], &[1], &[2], &[1, 0, 0], &[0, 1, 1], &[3, 4]];
+    read(&prezza_file(sound), "a").assert_is(b"ababbb", "the sound lists");
+    for (list, entries, cause) in [
+        (0, &[97, 97][..], "alphabet"),
+        (0, &[97, 256], "alphabet"),
+        (1, &[2, 0], "undefined rule"),
+        (1, &[1], "do not agree"),
+        (3, &[0], "do not agree"),
+        (3, &[3], "do not agree"),
+        (4, &[2, 0, 0], "do not agree"),
+        (5, &[0, 1, 2], "do not agree"),
+        (6, &[5], "undefined rule"),
+        (6, &[], "do not add up"),
+    ] {
+        let mut lists = sound;
+        lists[list] = entries;
+        let reader = Reader::from_bytes(prezza_file(lists).into(), Some(Format::Prezza));
+        Outcome::of(reader).assert_fails_with(cause);
+    }
+}
+
 #[test]
 fn unsound_listings_name_their_fault() {
     for (listing, cause) in [

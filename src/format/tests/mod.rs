@@ -90,6 +90,11 @@ fn golden(name: &str) -> Vec<u8> {
     fs::read(golden_folder().join(name)).unwrap()
 }
 
+/// Says why a test does less than it could, past the harness's capture of output.
+fn skip(reason: &str) {
+    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
+}
+
 /// What a shell command makes of `input`; `None`, with a note, if its program is missing.
 fn filter(command: &str, input: &[u8]) -> Option<Vec<u8>> {
     const NOT_FOUND: i32 = 127;
@@ -102,7 +107,7 @@ fn filter(command: &str, input: &[u8]) -> Option<Vec<u8>> {
         child.wait_with_output().unwrap()
     });
     if output.status.code() == Some(NOT_FOUND) {
-        eprintln!("skipped: `{command}` is not installed");
+        skip(&format!("`{command}` is not installed"));
         return None;
     }
     assert!(output.status.success(), "{command}");

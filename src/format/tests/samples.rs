@@ -59,7 +59,7 @@ fn golden_files_give_their_originals() {
 fn shared_samples_give_their_originals() {
     match std::env::var_os("SLPGREP_SHARED") {
         Some(shared) => check_every_row(&Path::new(&shared).join("formats/samples")),
-        None => eprintln!("skipped: SLPGREP_SHARED is not set"),
+        None => skip("SLPGREP_SHARED is not set"),
     }
 }
 

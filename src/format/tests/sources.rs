@@ -85,7 +85,7 @@ fn files_that_misstate_their_size_are_read() {
     for path in ["/proc/version", "/sys/devices/system/cpu/online", "/dev/null"] {
         match fs::read(path) {
             Ok(text) => Outcome::of(Reader::open(Path::new(path), None)).assert_is(&text, path),
-            Err(_) => eprintln!("skipped: there is no {path}"),
+            Err(_) => skip(&format!("there is no {path}")),
         }
     }
     Outcome::of(Reader::open(Path::new("/"), None)).assert_fails_with("Is a directory");

@@ -15,12 +15,8 @@ fn shell(scratch: &Scratch, script: &str) -> Ran {
     scratch.command("sh").args(["-c", script, SLP]).run()
 }
 
-/// Waits until the running program has made its temporary file, and returns that file's mode.
-fn await_temporary(scratch: &Scratch, child: &mut Child) -> u32 {
-    loop {
-        if let Some(name) = listing(scratch).iter().find(|name| name.ends_with(".tmp")) {
-            return scratch.path(name).metadata().unwrap().permissions().mode() & 0o777;
-        }
+fn await_temporary_file(scratch: &Scratch, child: &mut Child) {
+    while !listing(scratch).iter().any(|name| name.ends_with(".tmp")) {
         assert_eq!(child.try_wait().unwrap(), None);
         thread::sleep(Duration::from_millis(1));
     }
@@ -185,23 +181,12 @@ fn a_signal_leaves_nothing_behind() {
         let mut child =
             command.args(["compress", "-o", "a.slp"]).stdin(Stdio::piped()).spawn().unwrap();
         let _open_pipe = child.stdin.take();
-        await_temporary(&scratch, &mut child);
+        await_temporary_file(&scratch, &mut child);
         signal(&scratch, name, &child);
         assert_eq!(child.wait().unwrap().signal(), Some(number));
         // Only a signal that cannot be caught leaves the temporary file.
         assert!(listing(&scratch).iter().all(|left| name == "KILL" && left.ends_with(".tmp")));
     }
-}
-
-#[test]
-fn an_input_that_changes_meanwhile_is_kept() {
-    let scratch = Scratch::new();
-    scratch.write("a", log(100_000));
-    let mut child = scratch.command(SLP).args(["compress", "--rm", "a"]).spawn().unwrap();
-    assert_eq!(await_temporary(&scratch, &mut child) & 0o077, 0);
-    File::options().append(true).open(scratch.path("a")).unwrap().write_all(b"late\n").unwrap();
-    assert_fails(&await_end(child), "a: not removed: it changed");
-    assert_eq!(listing(&scratch), ["a", "a.slp"]);
 }
 
 #[test]
