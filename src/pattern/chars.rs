@@ -178,8 +178,13 @@ pub(super) fn same_letter_in_unicode(a: char, b: char) -> bool {
     contains(&cases, b)
 }
 
-pub(super) fn is_word(c: char) -> bool {
-    if c.is_ascii() { c.is_ascii_alphanumeric() || c == '_' } else { contains(&UTF8_WORD, c) }
+#[inline]
+pub(super) fn is_ascii_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+fn is_word(c: char) -> bool {
+    if c.is_ascii() { is_ascii_word(c as u8) } else { contains(&UTF8_WORD, c) }
 }
 
 /// Whether `look` holds at `at`, with glibc's idea of a word.
@@ -189,7 +194,7 @@ pub(super) fn is_word(c: char) -> bool {
 pub(super) fn look_holds(look: Look, line: &[u8], at: usize) -> bool {
     use Look::*;
     let (before, after) = line.split_at(at);
-    let ascii = |byte: Option<&u8>| byte.is_some_and(|&b| b.is_ascii() && is_word(b.into()));
+    let ascii = |byte: Option<&u8>| byte.is_some_and(|&b| is_ascii_word(b));
     let previous = || Encoding::Utf8.decode_last(before).map(|(c, _)| c);
     let next = || Encoding::Utf8.decode(after).map(|(c, _)| c);
     let word_before = || previous().or(before.last().map(|&b| b.into())).is_some_and(is_word);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::chars::{Encoding, is_word};
+use super::chars::{Encoding, is_ascii_word};
 use super::tree::{Edge, Node};
 use super::{PatternOptions, Syntax};
 
@@ -49,7 +49,7 @@ impl WordRule {
         }
         let mut first_bytes = [false; 256];
         tree.mark_edge(Edge::First, encoding, &mut first_bytes);
-        (0..=u8::MAX).any(|b| first_bytes[usize::from(b)] && !(b.is_ascii() && is_word(b.into())))
+        (0..=u8::MAX).any(|b| first_bytes[usize::from(b)] && !is_ascii_word(b))
             && (encoding == Encoding::Utf8
                 || tree.contains(|node| matches!(node, Node::BackReference { .. })))
     }

@@ -9,6 +9,8 @@ mod program;
 
 use std::ops::Range;
 
+use regex_automata::util::prefilter::Prefilter;
+
 use self::memo::Memo;
 pub(super) use self::program::Program;
 use self::program::{Address, CURRENT_CALL, FIRST_GROUP_SLOT, MATCH_START, Slot, Step};
@@ -49,6 +51,8 @@ enum Frame {
 /// The state of searches in one line.
 pub(super) struct Backtracker<'a> {
     program: &'a Program,
+    /// Finds the places where a match can start, faster than the program's first bytes do.
+    starts: Option<&'a Prefilter>,
     stack: Vec<Frame>,
     slots: Vec<usize>,
     /// For each call: its group, the address to return to, and the caller's slots.
@@ -63,9 +67,10 @@ pub(super) struct Backtracker<'a> {
 }
 
 impl<'a> Backtracker<'a> {
-    pub(super) fn new(program: &'a Program) -> Self {
+    pub(super) fn new(program: &'a Program, starts: Option<&'a Prefilter>) -> Self {
         Self {
             program,
+            starts,
             stack: Vec::new(),
             slots: vec![UNSET; program.slot_count],
             calls: Vec::new(),
@@ -107,7 +112,10 @@ impl<'a> Backtracker<'a> {
     ) -> Result<()> {
         self.begin(line);
         ends.clear();
-        self.explore(line, start, |found| (ends.push(found.end), false).1)?;
+        self.explore(line, start, |found| {
+            ends.push(found.end);
+            0
+        })?;
         ends.sort_unstable();
         Ok(())
     }
@@ -120,13 +128,7 @@ impl<'a> Backtracker<'a> {
     ) -> Result<Option<Range<usize>>> {
         let program = self.program;
         (self.search_start, self.next_start) = (from, from);
-        while self.next_start <= line.len() {
-            let mut start = self.next_start;
-            if let Some(first_bytes) = &program.first_bytes {
-                let skipped = line[start..].iter().position(|&byte| first_bytes[usize::from(byte)]);
-                let Some(skipped) = skipped else { break };
-                start += skipped;
-            }
+        while let Some(start) = self.candidate(line) {
             self.next_start = start + 1;
             if !program.may_start(line, start, start == from) {
                 continue;
@@ -134,13 +136,12 @@ impl<'a> Backtracker<'a> {
             self.memo.prune_before(start);
             let mut best: Option<Range<usize>> = None;
             self.explore(line, start, |found| {
-                let end = found.end;
-                let is_better =
-                    best.as_ref().is_none_or(|best| end > best.end) && program.may_end(line, end);
-                if is_better {
+                if best.as_ref().is_none_or(|best| found.end > best.end)
+                    && program.may_end(line, found.end)
+                {
                     best = Some(found);
                 }
-                is_better && (take_first || end == line.len())
+                best.as_ref().map_or(0, |best| if take_first { usize::MAX } else { best.end + 1 })
             })?;
             if best.is_some() {
                 return Ok(best);
@@ -149,34 +150,48 @@ impl<'a> Backtracker<'a> {
         Ok(None)
     }
 
-    /// Offers `is_enough` the matches that start at `start`, in Perl's order, until it says so.
+    /// The next place where a match may start.
+    #[inline]
+    fn candidate(&self, line: &[u8]) -> Option<usize> {
+        let (from, rest) = (self.next_start, line.get(self.next_start..)?);
+        match (self.starts, &self.program.first_bytes) {
+            (Some(starts), _) => Some(starts.find(line, (from..line.len()).into())?.start),
+            (_, Some(first)) => {
+                Some(from + rest.iter().position(|&byte| first[usize::from(byte)])?)
+            }
+            _ => Some(from),
+        }
+    }
+
+    /// Offers the matches that start at `start`, in Perl's order. `offer` answers with the least
+    /// end that is still of interest.
     fn explore(
         &mut self,
         line: &[u8],
         start: usize,
-        mut is_enough: impl FnMut(Range<usize>) -> bool,
+        mut offer: impl FnMut(Range<usize>) -> usize,
     ) -> Result<()> {
         self.stack.clear();
         self.calls.clear();
         self.slots[..self.program.group_slots.end].fill(UNSET);
         self.slots[MATCH_START] = start;
-        let mut next = Some((0, start));
+        let (mut next, mut least_end) = (Some((0, start)), 0);
         while let Some((address, at)) = next {
-            if let Some(end) = self.advance(line, address, at)?
-                && is_enough(self.slots[MATCH_START]..end)
-            {
-                break;
+            if let Some(end) = self.advance(line, address, at)? {
+                least_end = offer(self.slots[MATCH_START]..end);
             }
-            next = self.go_back(line);
+            next = if least_end > line.len() { None } else { self.go_back(line, least_end) };
         }
         Ok(())
     }
 
-    /// Undoes everything since the last open choice, and takes that choice.
+    /// Undoes everything since the last open choice that could reach `least_end`, and takes it.
     #[inline]
-    fn go_back(&mut self, line: &[u8]) -> Option<(Address, usize)> {
+    fn go_back(&mut self, line: &[u8], least_end: usize) -> Option<(Address, usize)> {
         loop {
             match self.stack.pop()? {
+                Frame::Resume { address, at } | Frame::GiveBack { address, at, .. }
+                    if at < least_end && least_end - at > self.program.reach[address] => {}
                 Frame::Resume { address, at } => return Some((address, at)),
                 Frame::GiveBack { address, at, floor } => {
                     let found = match self.program.steps[address] {
@@ -261,16 +276,28 @@ impl<'a> Backtracker<'a> {
                     Some(at - program.encoding.decode_last(&line[..at])?.1)
                 }),
                 Step::SearchStart => (at == self.search_start).then_some(at),
-                Step::SavePosition(slot) => (self.set(slot, at), Some(at)).1,
+                Step::SavePosition(slot) => {
+                    self.set(slot, at);
+                    continue;
+                }
                 Step::CloseGroup(group) => {
                     self.set(group, self.slots[group + 2]);
                     self.set(group + 1, at);
                     self.set(group + 2, UNSET);
                     continue;
                 }
-                Step::Mark(slot) => (self.set(slot, self.stack.len() + 1), Some(at)).1,
-                Step::Cut(slot) => (self.cut(self.slots[slot]), Some(at)).1,
-                Step::Skip => (self.stack.push(Frame::SkipTo(at)), Some(at)).1,
+                Step::Mark(slot) => {
+                    self.set(slot, self.stack.len() + 1);
+                    continue;
+                }
+                Step::Cut(slot) => {
+                    self.cut(self.slots[slot]);
+                    continue;
+                }
+                Step::Skip => {
+                    self.stack.push(Frame::SkipTo(at));
+                    continue;
+                }
             };
             let Some(moved) = moved else { return Ok(None) };
             at = moved;
@@ -302,6 +329,9 @@ impl<'a> Backtracker<'a> {
             at = next;
         }
         self.work += (at - floor) as u64;
+        if self.program.leading_run == Some(address) {
+            self.next_start = self.next_start.max(at);
+        }
         if at > floor {
             self.stack.push(Frame::GiveBack { address: address + 1, at, floor });
         }

@@ -107,6 +107,8 @@ impl Class {
 #[derive(Debug)]
 pub(in crate::pattern) struct Program {
     pub(super) steps: Vec<Step>,
+    /// For each step, the most bytes that a match can take from there on.
+    pub(super) reach: Vec<usize>,
     pub(super) classes: Vec<Class>,
     pub(super) slot_count: usize,
     /// The slots of the groups that something refers to. Other groups are not recorded.
@@ -119,6 +121,8 @@ pub(in crate::pattern) struct Program {
     may_start_inside_character: bool,
     /// The bytes that a match can start with, unless it can be empty.
     pub(super) first_bytes: Option<[bool; 256]>,
+    /// The `Many` that the pattern opens with. If a match fails, so would any from within its run.
+    pub(super) leading_run: Option<Address>,
     pub(super) encoding: Encoding,
     /// Perl takes the first match that it finds, POSIX the longest.
     pub(super) perl: bool,
@@ -163,9 +167,11 @@ impl Program {
         let mut first_bytes = [false; 256];
         tree.mark_edge(Edge::First, options.encoding(), &mut first_bytes);
         Self {
+            reach: reach(&compiler.steps, &compiler.classes),
             steps: compiler.steps,
             classes: compiler.classes,
             slot_count: compiler.slot_count,
+            leading_run: leading_run(tree).filter(|_| memoize && group_slots.is_empty()),
             group_slots,
             edges: options.edges(),
             word_rule,
@@ -191,6 +197,36 @@ impl Program {
     pub(in crate::pattern) fn may_end(&self, line: &[u8], at: usize) -> bool {
         self.edges.is_none_or(|[_, after]| look_holds(after, line, at))
     }
+}
+
+fn leading_run(node: &Node) -> Option<Address> {
+    match node {
+        Node::Concat(items) => leading_run(items.first()?),
+        Node::Group { sub, .. } => leading_run(sub),
+        Node::Repeat { sub, min, max: None, greedy: true } => {
+            matches!(**sub, Node::Set(_)).then_some(*min as Address)
+        }
+        _ => None,
+    }
+}
+
+/// See [`Program::reach`]. `usize::MAX` stands for any number.
+fn reach(steps: &[Step], classes: &[Class]) -> Vec<usize> {
+    // Steps are settled from the last, so a jump backwards finds no bound.
+    let mut reach = vec![usize::MAX; steps.len()];
+    for (address, step) in steps.iter().enumerate().rev() {
+        let next = |bytes| reach[address + 1].saturating_add(bytes);
+        reach[address] = match *step {
+            Step::Match => 0,
+            Step::Byte(_) => next(1),
+            Step::One(class) => next(if classes[class].multibyte.is_some() { 4 } else { 1 }),
+            Step::Look(_) | Step::CloseGroup(_) => next(0),
+            Step::Fork { first, second, .. } => reach[first].max(reach[second]),
+            Step::Jump(to) => reach[to],
+            _ => usize::MAX,
+        };
+    }
+    reach
 }
 
 struct Compiler<'a> {

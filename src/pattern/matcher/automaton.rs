@@ -2,15 +2,19 @@
 
 use std::ops::Range;
 
+use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::look::LookMatcher;
+use regex_automata::util::start;
 use regex_automata::{Anchored, Input, MatchErrorKind};
 use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look};
 
+use super::sweep::{Machine, Progress};
 use crate::error::{Error, Result};
 use crate::pattern::chars::{ascii_look, set_of};
 use crate::pattern::filter::repeat;
+use crate::pattern::nfa::Answer;
 
 /// Each thread's table of states grows on demand up to this size, and is then started afresh.
 const CACHE_BYTES: usize = 24 << 20;
@@ -78,6 +82,64 @@ impl Automaton {
                 _ => Scan::Undecided(start),
             },
         }
+    }
+}
+
+/// The automaton, a byte at a time.
+pub(super) struct Stepper<'a> {
+    automaton: &'a Automaton,
+    cache: Cache,
+    anchored: bool,
+    /// The filter is exact.
+    exact: bool,
+}
+
+impl<'a> Stepper<'a> {
+    pub(super) fn new(automaton: &'a Automaton, anchored: bool, exact: bool) -> Self {
+        Self { automaton, cache: automaton.cache(), anchored, exact }
+    }
+
+    /// A state, unless making it has emptied the cache and so voided all the others.
+    fn valid<E>(&self, state: Result<LazyStateID, E>) -> Option<LazyStateID> {
+        state.ok().filter(|_| self.cache.clear_count() == 0)
+    }
+}
+
+impl Machine for Stepper<'_> {
+    /// With what a match would be worth.
+    type State = (LazyStateID, Answer);
+
+    fn byte_key(&self, byte: u8) -> u16 {
+        2 * u16::from(self.automaton.dfa.byte_classes().get(byte)) + u16::from(byte.is_ascii())
+    }
+
+    fn start(&mut self) -> Option<Self::State> {
+        let anchored = if self.anchored { Anchored::Yes } else { Anchored::No };
+        let state = self
+            .automaton
+            .dfa
+            .start_state(&mut self.cache, &start::Config::new().anchored(anchored));
+        Some((self.valid(state)?, if self.exact { Answer::Yes } else { Answer::Maybe }))
+    }
+
+    fn step(&mut self, (state, worth): Self::State, byte: u8) -> Option<Progress<Self::State>> {
+        let worth = if self.automaton.loose_beyond_ascii && !byte.is_ascii() {
+            Answer::Maybe
+        } else {
+            worth
+        };
+        let next = self.automaton.dfa.next_state(&mut self.cache, state, byte);
+        Some(match self.valid(next)? {
+            next if next.is_match() => Progress::Decided(worth),
+            next if next.is_dead() => Progress::Decided(Answer::No),
+            next if next.is_quit() => Progress::Decided(Answer::Maybe),
+            next => Progress::Reading((next, worth)),
+        })
+    }
+
+    fn at_end(&mut self, (state, worth): Self::State) -> Option<Answer> {
+        let last = self.automaton.dfa.next_eoi_state(&mut self.cache, state);
+        Some(if self.valid(last)?.is_match() { worth } else { Answer::No })
     }
 }
 

@@ -20,11 +20,23 @@ impl Lines {
         start..memchr::memchr(self.terminator, &text[start..]).map_or(text.len(), |len| start + len)
     }
 
-    /// The line that holds `at` or ends there. A line starts at `floor`, which is not after `at`.
+    /// A line starts at `floor`, which is not after `end`.
+    #[inline]
+    pub(super) fn ending_at(self, text: &[u8], floor: usize, end: usize) -> Range<usize> {
+        memchr::memrchr(self.terminator, &text[floor..end]).map_or(floor, |len| floor + len + 1)
+            ..end
+    }
+
+    /// The line that holds `at` or ends there.
     #[inline]
     pub(super) fn around(self, text: &[u8], floor: usize, at: usize) -> Range<usize> {
-        let before = memchr::memrchr(self.terminator, &text[floor..at]);
-        before.map_or(floor, |end| floor + end + 1)..self.starting_at(text, at).end
+        self.ending_at(text, floor, at).start..self.starting_at(text, at).end
+    }
+
+    /// The fewest lines from `start` on that make over `len` bytes, with their terminators.
+    pub(super) fn batch(self, text: &[u8], start: usize, len: usize) -> &[u8] {
+        let last_line = self.starting_at(text, text.len().min(start + len));
+        &text[start..text.len().min(last_line.end + 1)]
     }
 
     /// The end of the last line.

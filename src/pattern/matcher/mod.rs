@@ -1,12 +1,15 @@
 //! Finds matching lines, and the matches in them, in plain text.
 
 mod automaton;
+mod choice;
 mod lines;
 mod regex;
 mod required;
 mod spans;
 mod strings;
+mod sweep;
 
+use std::collections::VecDeque;
 use std::ops::Range;
 
 use self::lines::Lines;
@@ -15,37 +18,46 @@ use self::regex::RegexMatcher;
 pub(super) use self::strings::Strings;
 use self::strings::StringsMatcher;
 use super::{Compiled, Pattern};
-use crate::error::Result;
+use crate::error::{Error, Result};
+
+/// Buffers are searched in batches of whole lines of just over this length.
+const BATCH: usize = 4 * sweep::ROUND;
+/// The lengths of batch that are worth a sweep and a mark for each byte.
+const SWEEPABLE: Range<usize> = 256..1 << 20;
 
 /// One thread's means of searching with a [`Pattern`]. It keeps what it learns, so reuse it.
 ///
-/// Its methods fail only when a line takes the backtracker past its limits.
+/// Its methods fail only when a line takes the backtracker past its limits. Where they take `text`,
+/// that is whole lines, of which the last may lack its terminator. Lines are given and returned
+/// without their terminators.
 pub(crate) struct Matcher<'a> {
     compiled: &'a Compiled,
     lines: Lines,
     /// Made on first use: many searches of a grammar never ask about a line.
     engine: Option<Engine<'a>>,
+    marks: Vec<u8>,
 }
 
 enum Engine<'a> {
     Regex(Box<RegexMatcher<'a>>),
-    Strings(StringsMatcher<'a>),
+    Strings(Box<StringsMatcher<'a>>),
 }
 
 impl<'a> Matcher<'a> {
     pub(super) fn new(pattern: &'a Pattern) -> Self {
-        Self { compiled: &pattern.compiled, lines: Lines::new(&pattern.options), engine: None }
+        let lines = Lines::new(&pattern.options);
+        Self { compiled: &pattern.compiled, lines, engine: None, marks: Vec::new() }
     }
 
     #[inline]
     fn engine(&mut self) -> &mut Engine<'a> {
         self.engine.get_or_insert_with(|| match self.compiled {
             Compiled::Regex(regex) => Engine::Regex(Box::new(RegexMatcher::new(regex))),
-            Compiled::Strings(strings) => Engine::Strings(StringsMatcher::new(strings)),
+            Compiled::Strings(strings) => Engine::Strings(Box::new(StringsMatcher::new(strings))),
         })
     }
 
-    /// Whether the pattern selects this line, given without its terminator.
+    /// Whether the pattern selects this line.
     pub(crate) fn is_match(&mut self, line: &[u8]) -> Result<bool> {
         let line = self.lines.content(line);
         match self.engine() {
@@ -54,10 +66,20 @@ impl<'a> Matcher<'a> {
         }
     }
 
-    /// The first matching line, without its terminator, that starts at or after `from`.
+    /// Replaces the contents of `spans` with the parts of the line that `grep -o` prints: in order,
+    /// not overlapping and not empty.
+    pub(crate) fn spans(&mut self, line: &[u8], spans: &mut Vec<Range<usize>>) -> Result<()> {
+        spans.clear();
+        let line = self.lines.content(line);
+        match self.engine() {
+            Engine::Regex(regex) => regex.spans(line, spans),
+            Engine::Strings(strings) => strings.spans(line, spans),
+        }
+    }
+
+    /// The first matching line at or after `from`, which is the start of a line or past the end.
     ///
-    /// `text` holds whole lines, of which the last may lack its terminator, and `from` is the start
-    /// of one, or past the end.
+    /// It reads no further than it must. To find many lines, [`Self::matching_lines`] is faster.
     #[inline]
     pub(crate) fn find_line(
         &mut self,
@@ -77,23 +99,75 @@ impl<'a> Matcher<'a> {
         Ok(None)
     }
 
-    /// How many of these whole lines match.
+    /// All the matching lines, in order. Nothing follows an error.
+    pub(crate) fn matching_lines(
+        &mut self,
+        text: &[u8],
+    ) -> impl Iterator<Item = Result<Range<usize>>> {
+        let (mut from, mut found, mut failure) = (0, VecDeque::new(), None::<Error>);
+        std::iter::from_fn(move || {
+            while found.is_empty() && from < text.len() {
+                let batch = self.lines.batch(text, from, BATCH);
+                let keep = |line: Range<usize>| found.push_back(from + line.start..from + line.end);
+                failure = self.search_batch(batch, true, keep).err();
+                from = if failure.is_some() { text.len() } else { from + batch.len() };
+            }
+            found.pop_front().map(Ok).or_else(|| failure.take().map(Err))
+        })
+    }
+
+    /// How many lines match.
     pub(crate) fn count_lines(&mut self, text: &[u8]) -> Result<u64> {
         let (mut count, mut from) = (0, 0);
-        while let Some(line) = self.find_line(text, from)? {
-            (count, from) = (count + 1, line.end + 1);
+        while from < text.len() {
+            let batch = self.lines.batch(text, from, BATCH);
+            let unreported = self.search_batch(batch, false, |_| count += 1)?;
+            (count, from) = (count + unreported, from + batch.len());
         }
         Ok(count)
     }
 
-    /// Replaces the contents of `spans` with the parts of the line that `grep -o` prints: in order,
-    /// not overlapping and not empty.
-    pub(crate) fn spans(&mut self, line: &[u8], spans: &mut Vec<Range<usize>>) -> Result<()> {
-        spans.clear();
-        let line = self.lines.content(line);
+    /// Reports the matching lines. Unless `report_all`, it may return the number of some instead.
+    fn search_batch(
+        &mut self,
+        batch: &[u8],
+        report_all: bool,
+        mut report: impl FnMut(Range<usize>),
+    ) -> Result<u64> {
+        let mut marks = std::mem::take(&mut self.marks);
+        let (mut from, mut unreported) = (0, 0);
+        if self.sweep(batch, &mut marks)? {
+            let marks = &marks[..batch.len()];
+            let wanted = if report_all { sweep::YES } else { sweep::MAYBE };
+            for end in memchr::memchr2_iter(wanted, sweep::MAYBE, marks) {
+                let line = self.lines.ending_at(batch, from, end);
+                from = end + 1;
+                if marks[end] == sweep::YES || self.is_match(&batch[line.clone()])? {
+                    report(line);
+                }
+            }
+            if !report_all {
+                unreported = memchr::memchr_iter(sweep::YES, marks).count() as u64;
+            }
+            // Only a terminator gets a mark.
+            from = self.lines.ending_at(batch, from, batch.len()).start;
+        }
+        self.marks = marks;
+        while let Some(line) = self.find_line(batch, from)? {
+            from = line.end + 1;
+            report(line);
+        }
+        Ok(unreported)
+    }
+
+    /// Marks the lines of a batch, unless another way of searching promises better.
+    fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> Result<bool> {
+        if !SWEEPABLE.contains(&batch.len()) {
+            return Ok(false);
+        }
         match self.engine() {
-            Engine::Regex(regex) => regex.spans(line, spans),
-            Engine::Strings(strings) => strings.spans(line, spans),
+            Engine::Regex(regex) => regex.sweep(batch, marks),
+            Engine::Strings(strings) => strings.sweep(batch, marks),
         }
     }
 }

@@ -7,22 +7,17 @@ use std::sync::OnceLock;
 use regex_automata::hybrid::dfa::Cache;
 use regex_syntax::hir::{Hir, Look};
 
-use super::automaton::{Automaton, Scan};
+use super::automaton::{Automaton, Scan, Stepper};
+use super::choice::{COST_OF_BYTE, COST_OF_STOP, COST_OF_TRANSITION, Choice};
 use super::lines::Lines;
 use super::required::Required;
 use super::spans::SpanFinder;
+use super::sweep::Sweeper;
 use crate::error::{Error, Result};
 use crate::pattern::backtrack::Program;
 use crate::pattern::tree::Node;
 use crate::pattern::words::WordRule;
-use crate::pattern::{Filter, PatternOptions};
-
-/// After this many false alarms, the required strings must have paid their way.
-const TRIAL_ALARMS: usize = 64;
-/// They have if they let the automaton skip this many bytes for each alarm.
-const WORTHWHILE_SKIP: usize = 24;
-/// If they have not, they are left out for this many bytes.
-const REST_BYTES: usize = 256 << 10;
+use crate::pattern::{Filter, PatternOptions, Syntax};
 
 /// The parts that all threads share, each built when it is first needed.
 #[derive(Debug)]
@@ -113,10 +108,8 @@ pub(super) struct RegexMatcher<'a> {
     automaton: Option<(&'a Automaton, Cache)>,
     verifier: Option<SpanFinder<'a>>,
     span_finder: Option<SpanFinder<'a>>,
-    alarms: usize,
-    skipped: usize,
-    /// The bytes still to be searched without the required strings.
-    resting: usize,
+    sweeper: Sweeper<Stepper<'a>>,
+    choice: Choice,
 }
 
 impl<'a> RegexMatcher<'a> {
@@ -128,16 +121,21 @@ impl<'a> RegexMatcher<'a> {
             automaton: None,
             verifier: None,
             span_finder: None,
-            alarms: 0,
-            skipped: 0,
-            resting: 0,
+            sweeper: Sweeper::Unused,
+            choice: Choice::default(),
         }
     }
 
     pub(super) fn spans(&mut self, line: &[u8], spans: &mut Vec<Range<usize>>) -> Result<()> {
-        self.span_finder
-            .get_or_insert_with(|| SpanFinder::new(self.regex.program(true)))
-            .spans(line, spans)
+        let finder = self.span_finder.get_or_insert_with(|| {
+            // The filter starts before the match if it stands for a look-behind.
+            let same_starts =
+                self.regex.options.syntax != Syntax::Perl && self.regex.tree_for_spans.is_none();
+            let starts =
+                self.plan.required.as_ref().filter(|required| required.whole && same_starts);
+            SpanFinder::new(self.regex.program(true), starts.map(|required| &required.finder))
+        });
+        finder.spans(line, spans)
     }
 
     #[inline]
@@ -149,7 +147,11 @@ impl<'a> RegexMatcher<'a> {
                 unready.insert((automaton, automaton.cache()))
             }
         };
-        Ok(automaton.scan(cache, text, span, anchored))
+        let read_before = cache.search_total_len();
+        let scan = automaton.scan(cache, text, span, anchored);
+        let read = cache.search_total_len().saturating_sub(read_before);
+        self.choice.cost += COST_OF_STOP + COST_OF_BYTE * read;
+        Ok(scan)
     }
 
     /// The verdict on a line, given what the automaton found in it.
@@ -162,7 +164,7 @@ impl<'a> RegexMatcher<'a> {
             Scan::Match(_) if self.plan.exact && (!loose || line.is_ascii()) => Ok(true),
             _ => self
                 .verifier
-                .get_or_insert_with(|| SpanFinder::new(self.regex.program(false)))
+                .get_or_insert_with(|| SpanFinder::new(self.regex.program(false), None))
                 .is_match(line),
         }
     }
@@ -188,7 +190,6 @@ impl<'a> RegexMatcher<'a> {
         }
         let reach = self.plan.longest.unwrap_or(usize::MAX);
         let from = found.start.saturating_sub(reach).min(line.len());
-        self.skipped += from;
         self.matches_from(line, from)
     }
 
@@ -210,9 +211,8 @@ impl<'a> RegexMatcher<'a> {
     ) -> Result<Option<Range<usize>>> {
         while from < text.len() {
             let (line, matches) = match &self.plan.required {
-                Some(required) if self.resting == 0 => {
+                Some(required) => {
                     let Some(found) = required.finder.find(text, (from..text.len()).into()) else {
-                        self.skipped += text.len() - from;
                         break;
                     };
                     let line = self.lines.around(text, from, found.start);
@@ -222,18 +222,13 @@ impl<'a> RegexMatcher<'a> {
                         found,
                         required,
                     )?;
-                    if !(required.sufficient && matches) {
-                        self.note_alarm(line.start - from);
-                    }
+                    self.choice.cost += COST_OF_STOP;
                     (line, matches)
                 }
-                _ => {
-                    let candidate = self.next_candidate(text, from)?;
-                    let end = candidate.as_ref().map_or(text.len(), |(line, _)| line.end + 1);
-                    self.resting = self.resting.saturating_sub(end - from);
-                    let Some(candidate) = candidate else { break };
-                    candidate
-                }
+                None => match self.next_candidate(text, from)? {
+                    Some(candidate) => candidate,
+                    None => break,
+                },
             };
             if matches {
                 return Ok(Some(line));
@@ -259,13 +254,15 @@ impl<'a> RegexMatcher<'a> {
         Ok(Some((line, matches)))
     }
 
-    fn note_alarm(&mut self, skipped: usize) {
-        (self.alarms, self.skipped) = (self.alarms + 1, self.skipped + skipped);
-        if self.alarms == TRIAL_ALARMS {
-            if self.skipped < TRIAL_ALARMS * WORTHWHILE_SKIP {
-                self.resting = REST_BYTES;
-            }
-            (self.alarms, self.skipped) = (0, 0);
+    /// Marks the lines of a batch, unless skipping most of their bytes does better.
+    pub(super) fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> Result<bool> {
+        if !self.choice.should_sweep(batch.len()) {
+            return Ok(false);
         }
+        let stepper =
+            || Ok(Stepper::new(self.regex.automaton()?, self.plan.anchored, self.plan.exact));
+        let transitions = self.sweeper.sweep(batch, marks, &self.regex.options, stepper)?;
+        self.choice.cost += COST_OF_TRANSITION * transitions.unwrap_or(0);
+        Ok(transitions.is_some())
     }
 }

@@ -17,17 +17,25 @@ type Strings = Vec<Vec<u8>>;
 #[derive(Debug)]
 pub(super) struct Required {
     pub(super) finder: Prefilter,
-    /// The strings are the whole language, so that to find one is to find a match.
+    /// Every match is one of the strings.
+    pub(super) whole: bool,
+    /// And to find one is to find a match.
     pub(super) sufficient: bool,
 }
 
 impl Required {
     pub(super) fn new(hir: &Hir) -> Option<Self> {
         let Facts { language, required } = Facts::of(hir);
-        let whole = language.filter(|strings| is_searchable(strings));
-        let sufficient = whole.is_some() && hir.properties().look_set().is_empty();
-        let strings = whole.or(required).filter(|s| sufficient || frequency(s) <= MAX_FREQUENCY)?;
-        Some(Self { finder: Prefilter::new(MatchKind::LeftmostFirst, &strings)?, sufficient })
+        let language = language.filter(|strings| is_searchable(strings));
+        let whole = language.is_some();
+        let sufficient = whole && hir.properties().look_set().is_empty();
+        let strings =
+            language.or(required).filter(|s| sufficient || frequency(s) <= MAX_FREQUENCY)?;
+        Some(Self {
+            finder: Prefilter::new(MatchKind::LeftmostFirst, &strings)?,
+            whole,
+            sufficient,
+        })
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use regex_automata::util::prefilter::Prefilter;
+
 use crate::error::Result;
 use crate::pattern::backtrack::{Backtracker, Program};
 use crate::pattern::words::{self, WordRule};
@@ -15,8 +17,8 @@ pub(super) struct SpanFinder<'a> {
 }
 
 impl<'a> SpanFinder<'a> {
-    pub(super) fn new(program: &'a Program) -> Self {
-        let [backtracker, retrier] = [program; 2].map(Backtracker::new);
+    pub(super) fn new(program: &'a Program, starts: Option<&'a Prefilter>) -> Self {
+        let [backtracker, retrier] = [starts, None].map(|starts| Backtracker::new(program, starts));
         Self { program, backtracker, retrier, ends: Vec::new() }
     }
 

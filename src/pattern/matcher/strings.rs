@@ -4,17 +4,18 @@ use std::cmp::Reverse;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use aho_corasick::{AhoCorasick, AhoCorasickKind, Match};
+use aho_corasick::automaton::{Automaton, StateID};
+use aho_corasick::nfa::contiguous::NFA;
+use aho_corasick::{Anchored, Input, Match};
 use rustc_hash::FxHashSet;
 
+use super::sweep::{Machine, Progress, Sweeper};
 use crate::error::{Error, Result};
-use crate::pattern::chars::look_holds;
+use crate::pattern::chars::{is_ascii_word, look_holds};
+use crate::pattern::nfa::Answer;
 use crate::pattern::tree::Node;
 use crate::pattern::words::{self, WordRule};
 use crate::pattern::{Filter, MAX_STRING_BYTES_IN_FILTER, PatternOptions, Syntax, syntax};
-
-/// Lists of up to this many bytes get a full transition table, which is faster but far larger.
-const MAX_TABLE_INPUT: usize = 16 << 10;
 
 #[derive(Debug)]
 pub(in crate::pattern) struct Strings {
@@ -23,7 +24,7 @@ pub(in crate::pattern) struct Strings {
     has_empty: bool,
     options: PatternOptions,
     word_rule: WordRule,
-    automaton: OnceLock<Result<AhoCorasick, String>>,
+    automaton: OnceLock<Result<NFA, String>>,
     whole_lines: OnceLock<FxHashSet<Box<[u8]>>>,
 }
 
@@ -67,19 +68,16 @@ impl Strings {
         self.list.split_inclusive(|&byte| byte == b'\n').map(|line| &line[..line.len() - 1])
     }
 
-    fn automaton(&self) -> Result<&AhoCorasick> {
+    fn automaton(&self) -> Result<&NFA> {
         let built = self.automaton.get_or_init(|| {
-            let small = self.list.len() <= MAX_TABLE_INPUT;
-            AhoCorasick::builder()
-                .kind(Some(if small {
-                    AhoCorasickKind::DFA
-                } else {
-                    AhoCorasickKind::ContiguousNFA
-                }))
-                .build(self.iter().filter(|string| !string.is_empty()))
-                .map_err(|error| error.to_string())
+            let strings = self.iter().filter(|string| !string.is_empty());
+            NFA::builder().build(strings).map_err(|error| error.to_string())
         });
         built.as_ref().map_err(Error::refused)
+    }
+
+    fn overlapping_matches(&self, line: &[u8]) -> Result<impl Iterator<Item = Match>> {
+        self.automaton()?.try_find_overlapping_iter(Input::new(line)).map_err(Error::refused)
     }
 
     fn is_whole_line(&self, line: &[u8]) -> bool {
@@ -114,8 +112,7 @@ impl Strings {
         let fits = |found: Match| {
             self.is_edge(0, line, found.start()) && self.is_edge(1, line, found.end())
         };
-        Ok(self.has_empty && self.matches_empty(line)?
-            || self.automaton()?.find_overlapping_iter(line).any(fits))
+        Ok(self.has_empty && self.matches_empty(line)? || self.overlapping_matches(line)?.any(fits))
     }
 
     /// Every occurrence of a string, by its start and then longest first.
@@ -124,7 +121,7 @@ impl Strings {
         if self.options.whole_line {
             found.extend((!line.is_empty() && self.is_whole_line(line)).then_some(0..line.len()));
         } else {
-            found.extend(self.automaton()?.find_overlapping_iter(line).map(|found| found.range()));
+            found.extend(self.overlapping_matches(line)?.map(|found| found.range()));
             found.sort_unstable_by_key(|span| (span.start, Reverse(span.end)));
         }
         Ok(())
@@ -176,7 +173,54 @@ fn push_upper_case(
     }
 }
 
+/// The strings' automaton, a byte at a time. Of `-w` it checks only the end of the word.
+struct Stepper<'a> {
+    automaton: &'a NFA,
+    options: PatternOptions,
+    in_list: [bool; 256],
+}
+
+impl Stepper<'_> {
+    fn folded(&self, byte: u8) -> u8 {
+        if self.options.ignore_case { byte.to_ascii_uppercase() } else { byte }
+    }
+}
+
+impl Machine for Stepper<'_> {
+    type State = StateID;
+
+    fn byte_key(&self, byte: u8) -> u16 {
+        let byte = self.folded(byte);
+        if self.in_list[usize::from(byte)] {
+            byte.into()
+        } else {
+            256 + u16::from(byte.is_ascii()) + u16::from(is_ascii_word(byte))
+        }
+    }
+
+    fn start(&mut self) -> Option<StateID> {
+        self.automaton.start_state(Anchored::No).ok()
+    }
+
+    fn step(&mut self, state: StateID, byte: u8) -> Option<Progress<StateID>> {
+        let PatternOptions { whole_word, ignore_case, utf8, .. } = self.options;
+        Some(if self.automaton.is_match(state) && !(whole_word && is_ascii_word(byte)) {
+            Progress::Decided(self.at_end(state)?)
+        } else if ignore_case && utf8 && !byte.is_ascii() {
+            Progress::Decided(Answer::Maybe)
+        } else {
+            Progress::Reading(self.automaton.next_state(Anchored::No, state, self.folded(byte)))
+        })
+    }
+
+    fn at_end(&mut self, state: StateID) -> Option<Answer> {
+        let worth = if self.options.whole_word { Answer::Maybe } else { Answer::Yes };
+        Some(worth.min(self.automaton.is_match(state).into()))
+    }
+}
+
 pub(super) struct StringsMatcher<'a> {
+    sweeper: Sweeper<Stepper<'a>>,
     strings: &'a Strings,
     upper_case: Vec<u8>,
     occurrences: Vec<Range<usize>>,
@@ -184,7 +228,21 @@ pub(super) struct StringsMatcher<'a> {
 
 impl<'a> StringsMatcher<'a> {
     pub(super) fn new(strings: &'a Strings) -> Self {
-        Self { strings, upper_case: Vec::new(), occurrences: Vec::new() }
+        Self { strings, sweeper: Sweeper::Unused, upper_case: Vec::new(), occurrences: Vec::new() }
+    }
+
+    /// Marks the lines of a batch, unless they are better looked at one by one.
+    pub(super) fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> Result<bool> {
+        let Strings { list, options, has_empty, .. } = self.strings;
+        if options.whole_line || *has_empty {
+            return Ok(false);
+        }
+        let swept = self.sweeper.sweep(batch, marks, options, || {
+            let mut in_list = [false; 256];
+            list.iter().for_each(|&byte| in_list[usize::from(byte)] = true);
+            Ok(Stepper { automaton: self.strings.automaton()?, options: *options, in_list })
+        });
+        Ok(swept?.is_some())
     }
 
     pub(super) fn is_match(&mut self, line: &[u8]) -> Result<bool> {

@@ -1,1 +1,105 @@
+//! Patterns and lines at the stated limits, and past them.
 
+use super::{options, printed, selected};
+use crate::pattern::Pattern;
+
+fn compile(flags: &str, pattern: &str) -> Pattern {
+    Pattern::new(&[pattern], &options(flags)).unwrap()
+}
+
+fn nested(open: &str, inside: &str, close: &str, depth: usize) -> String {
+    open.repeat(depth) + inside + &close.repeat(depth)
+}
+
+#[test]
+fn patterns_past_a_limit_are_refused() {
+    let cases = [
+        ("E", "a{32768}".to_owned(), "too big"),
+        ("E", "(a{1000}){1000}".to_owned(), "too big"),
+        ("E", "(){32767}{32767}{32767}".to_owned(), "too big"),
+        ("P", "((a{999}){999}){999}".to_owned(), "too big"),
+        ("Eu", r"\w".repeat(100_000), "too big"),
+        ("Eiu", "[\u{80}-\u{10ffff}]".repeat(1000), "too big"),
+        ("P", nested("(?(?=", "a", ")b)", 100), "too big"),
+        ("F", "a".repeat(33 << 20), "too big"),
+        ("E", nested("(", "a", ")", 251), "too deeply"),
+        ("G", r"\(".repeat(100_000), "too deeply"),
+        ("E", nested("", "a", "+?", 100_000), "too deeply"),
+        ("P", nested("(?=", "a", ")", 100_000), "too deeply"),
+    ];
+    for (flags, pattern, cause) in cases {
+        let message = Pattern::new(&[pattern], &options(flags)).unwrap_err().to_string();
+        assert!(message.contains(cause) && message.len() < 400, "{message}");
+    }
+}
+
+#[test]
+fn the_deepest_patterns_fit_a_worker_stack() {
+    let search = || {
+        for (flags, pattern) in [
+            ("E", nested("(x|y?", "a", ")", 250)),
+            ("E", nested("(x|y?", "a", ")+", 124) + r"\1?"),
+            ("P", nested("(x|y?", "a", ")++", 250)),
+            ("P", nested("(?=x|y?", "a", ")", 250) + "a"),
+        ] {
+            let pattern = compile(flags, &pattern);
+            let lines = selected(&pattern, b"b\na\n").unwrap();
+            assert_eq!(printed(&pattern, b"b\na\n", &lines).unwrap(), [2..3; 1]);
+        }
+    };
+    std::thread::Builder::new().stack_size(2 << 20).spawn(search).unwrap().join().unwrap();
+}
+
+#[test]
+fn ten_thousand_patterns_work_as_strings_and_as_expressions() {
+    let list = Vec::from_iter((0..10_000).map(|number| format!("id.{}", number * 7))).join("\n");
+    let text = b"id.69993\nID.14 x\nid.8\nid-7\nid.141\n";
+    for (flags, expected) in [("F", 2), ("Fi", 3), ("Fiwu", 2), ("Fx", 1), ("G", 3), ("Eiw", 3)] {
+        assert_eq!(compile(flags, &list).matcher().count_lines(text).unwrap(), expected, "{flags}");
+    }
+}
+
+/// Plain backtracking would take years over these, and a quadratic search many minutes.
+#[test]
+fn regular_patterns_stay_linear_on_long_lines() {
+    let line = "é".to_owned() + &"a".repeat(200_000);
+    let mut spans = Vec::new();
+    for (flags, pattern, count) in [
+        ("E", "a|a.*b", 200_000),
+        ("P", "a.*b|a", 200_000),
+        ("Eu", r"(a*)*\<b", 0),
+        ("P", "(a|aa)+b", 0),
+    ] {
+        let pattern = compile(flags, pattern);
+        assert_eq!(pattern.matcher().is_match(line.as_bytes()).unwrap(), count > 0);
+        pattern.matcher().spans(line.as_bytes(), &mut spans).unwrap();
+        assert_eq!(spans.len(), count);
+    }
+}
+
+#[test]
+fn nested_stars_before_a_back_reference_get_an_answer() {
+    let line = "a".repeat(60) + "b" + &"a".repeat(61);
+    assert!(!compile("E", r"^(a*)*b\1$").matcher().is_match(line.as_bytes()).unwrap());
+}
+
+#[test]
+fn runaway_backtracking_ends_in_an_error_after_the_earlier_lines() {
+    let pattern = compile("P", "a|b(?<r>(?&r))");
+    let found = Vec::from_iter(pattern.matcher().matching_lines(b"a\nb\na\n"));
+    assert!(matches!(&found[..], [Ok(line), Err(_)] if *line == (0..1)), "{found:?}");
+
+    let line = "a".repeat(100_000);
+    let error = compile("P", "(?=a*?b)c|(?!a)a").matcher().is_match(line.as_bytes()).unwrap_err();
+    assert!(error.to_string().starts_with("exceeded the backtracking limit"), "{error}");
+}
+
+#[test]
+fn an_automaton_with_too_many_states_still_answers() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let lines =
+        Vec::from_iter((0..12_000).map(|_| Vec::from_iter((0..60).map(|_| rng.u8(b'a'..=b'b')))));
+    let expected = lines.iter().filter(|line| line[60 - 31] == b'a').count();
+    let count = compile("E", "a[ab]{30}$").matcher().count_lines(&lines.join(&b'\n')).unwrap();
+    assert_eq!(count, expected as u64);
+}

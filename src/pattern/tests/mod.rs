@@ -67,6 +67,20 @@ fn selected(pattern: &Pattern, text: &[u8]) -> crate::error::Result<Vec<Range<us
         text.escape_ascii()
     );
     assert_eq!(matcher.count_lines(text)?, lines.len() as u64, "{pattern:?}");
+    // Enough copies for the matcher to sweep in lanes, and to give up on common required strings.
+    let copies =
+        if text.len().is_multiple_of(16) { 140_000 } else { 3_000 } / text.len().max(1) + 1;
+    let long = text.repeat(copies);
+    let shifted = |copy| {
+        lines.iter().map(move |line| line.start + copy * text.len()..line.end + copy * text.len())
+    };
+    let all = matcher.matching_lines(&long).collect::<Result<Vec<_>, _>>()?;
+    assert!(
+        all.into_iter().eq((0..copies).flat_map(shifted)),
+        "{}: {pattern:?}",
+        text.escape_ascii()
+    );
+    assert_eq!(matcher.count_lines(&long)?, (copies * lines.len()) as u64, "{pattern:?}");
     Ok(lines)
 }
 
