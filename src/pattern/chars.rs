@@ -1,6 +1,6 @@
 //! Characters as GNU grep sees them: decoding, case, the named classes and word boundaries.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, OnceLock};
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, HirKind, Look};
 
@@ -59,7 +59,8 @@ const SECOND_LOWER_CASES: &str = "\u{b5}\u{131}\u{17f}\u{1c5}\u{1c8}\u{1cb}\u{1f
 /// No later character has case.
 pub(super) const LAST_CASED: char = '\u{1e943}';
 
-static UTF8_WORD: LazyLock<Set> = LazyLock::new(|| Encoding::Utf8.word_class());
+static UTF8_WORD: LazyLock<Set> = LazyLock::new(|| Encoding::Utf8.build_word_class());
+static UTF8_CLASSES: [OnceLock<Option<Set>>; NAMED_CLASSES.len()] = [const { OnceLock::new() }; _];
 
 impl Encoding {
     /// The first character and its length. `None` at the end, or at an encoding error.
@@ -108,15 +109,20 @@ impl Encoding {
 
     /// The class `[:name:]`.
     pub(super) fn named_class(self, name: &[u8]) -> Option<Set> {
-        let (_, ascii, unicode) = NAMED_CLASSES.iter().find(|class| class.0.as_bytes() == name)?;
+        let index = NAMED_CLASSES.iter().position(|class| class.0.as_bytes() == name)?;
+        let (_, ascii, unicode) = NAMED_CLASSES[index];
         match unicode {
-            Some(notation) if self == Self::Utf8 => unicode_set(notation),
+            Some(notation) if self == Self::Utf8 => UTF8_CLASSES[index].get_or_init(|| unicode_set(notation)).clone(),
             _ => Some(set_of(ascii.chunks(2).map(|ends| (ends[0].into(), ends[1].into())))),
         }
     }
 
     /// `\w`
     pub(super) fn word_class(self) -> Set {
+ if self == Self::Utf8 { UTF8_WORD.clone() } else { self.build_word_class() }
+}
+
+ fn build_word_class(self) -> Set {
         let mut set = self.named_class(b"alnum").expect("a POSIX class");
         set.push(ClassUnicodeRange::new('_', '_'));
         set

@@ -25,7 +25,7 @@ const MEMO_THRESHOLD: (u64, u64) = (2_000, 16);
 /// What a look-up in the memo counts for, in steps.
 const MEMO_COST: u64 = 16;
 /// The most choices and saved values that may be pending, at 32 bytes each.
-const MAX_PENDING: usize = 1 << 22;
+const MAX_PENDING: usize = 1 << 23;
 
 /// Something to try or to undo when a step fails.
 enum Frame {
@@ -242,7 +242,7 @@ impl<'a> Backtracker<'a> {
                     {
                         return Ok(None);
                     }
-                    self.stack.push(Frame::Resume { address: second, at });
+if !program.rules_out(second, line, at) { self.stack.push(Frame::Resume { address: second, at }); }
                     address = first;
                     continue;
                 }

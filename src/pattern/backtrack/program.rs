@@ -159,6 +159,7 @@ impl Program {
                 .collect(),
             called,
             memoize,
+            perl: options.syntax == Syntax::Perl,
             edges: options.edges(),
             encoding: options.encoding(),
         };
@@ -181,8 +182,18 @@ impl Program {
                 || word_rule.looks_inside_characters(tree, options),
             first_bytes: (!tree.may_be_empty() && !skips).then_some(first_bytes),
             encoding: options.encoding(),
-            perl: options.syntax == Syntax::Perl,
+            perl: compiler.perl,
             linear: compiler.linear,
+        }
+    }
+
+    /// Whether the step at `address` is seen at a glance to fail.
+    #[inline]
+    pub(super) fn rules_out(&self, address: Address, line: &[u8], at: usize) -> bool {
+        match self.steps[address] {
+            Step::Byte(byte) => line.get(at) != Some(&byte),
+            Step::One(class) => self.classes[class].take(line, at).is_none(),
+            _ => false,
         }
     }
 
@@ -240,6 +251,7 @@ struct Compiler<'a> {
     /// False where having been at a step before does not prove that it fails.
     memoize: bool,
     linear: bool,
+    perl: bool,
     edges: Option<[Look; 2]>,
     encoding: Encoding,
 }
@@ -356,7 +368,8 @@ impl<'a> Compiler<'a> {
             }
             (_, None) => {
                 (1..min).for_each(|_| self.emit(sub));
-                self.unbounded(sub, min == 0, greedy);
+                // POSIX tries every way, and leaving first keeps the fewest choices open.
+                self.unbounded(sub, min == 0, greedy && self.perl);
             }
         }
     }

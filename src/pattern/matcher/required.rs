@@ -60,7 +60,9 @@ impl Facts {
                     let language = language.map(|strings| [strings, vec![Vec::new()]].concat());
                     return Self { language, required: None };
                 }
-                let copies = repetition.min.min(8);
+                // Automata are slow on a long run of one string, so that is written out in full.
+                let is_one_string = language.as_ref().is_some_and(|strings| strings.len() == 1);
+                let copies = if is_one_string { repetition.min } else { repetition.min.min(8) };
                 let copy = |_| Self { language: language.clone(), required: required.clone() };
                 let unknown_rest = (repetition.max != Some(copies)).then(Self::default);
                 Self::sequence((0..copies).map(copy).chain(unknown_rest))

@@ -38,12 +38,13 @@ pub(super) fn parse(cursor: &mut Cursor, ignore_case: bool, shared: &mut Shared)
         only_characters &= !matches!(cursor.since(at), [b'[', _, ..]);
         if !cursor.sees("-]") && cursor.eat("-") {
             only_characters = false;
-            let (Element::Character(start), Element::Character(end)) =
-                (start, element(cursor, open)?)
-            else {
-                return fault(at, BAD_RANGE);
-            };
-            ranges.extend(range(start, end, encoding, ignore_case, shared, at)?);
+            match (start, element(cursor, open)?) {
+                (Element::Character(start), Element::Character(end)) => {
+                    ranges.extend(range(start, end, encoding, ignore_case, shared, at)?);
+                }
+                (Element::Character(_) | Element::Stray, Element::Stray) => {}
+                _ => return fault(at, BAD_RANGE),
+            }
             continue;
         }
         match start {

@@ -14,16 +14,21 @@ const MAX_DEPTH: usize = 250;
 const MAX_SIZE: u64 = 4_000_000;
 /// The part of those units that intervals add.
 const MAX_GROWTH: u64 = 500_000;
+/// The units of an operator or a set. A literal byte is one.
+const NODE_SIZE: u64 = 4;
 /// The units of a set with multibyte members: about its states in an automaton over bytes.
 const MULTIBYTE_SET_SIZE: u64 = 8;
+/// The work of building all the sets, where a range that one holds counts as 1. `\w` has some 800.
+const MAX_SET_WORK: u64 = 10_000_000;
+const WORK_TO_FOLD_CHARACTER: u64 = 4;
+const WORK_TO_FIND_PROPERTY: u64 = 2_000;
 
 /// What the patterns read so far have used.
 #[derive(Default)]
 pub(super) struct Budget {
     size: u64,
     growth: u64,
-    /// Ranges held by sets: a `\w` has hundreds.
-    ranges: u64,
+    set_work: u64,
 }
 
 impl Budget {
@@ -36,11 +41,11 @@ impl Budget {
         self.size += match node {
             Node::Literal(bytes) => bytes.len() as u64,
             Node::Set(set) => {
-                self.ranges += set.ranges().len() as u64;
+                self.set_work += set.ranges().len() as u64;
                 let multibyte = set.ranges().last().is_some_and(|last| last.end() > '\u{17f}');
-                if multibyte { MULTIBYTE_SET_SIZE } else { 1 }
+                if multibyte { MULTIBYTE_SET_SIZE } else { NODE_SIZE }
             }
-            _ => 1,
+            _ => NODE_SIZE,
         };
         self.check(at)
     }
@@ -48,9 +53,14 @@ impl Budget {
     /// Accounts for folding the case of a set, which visits its members one by one.
     pub(super) fn spend_on_folding(&mut self, set: &Set, at: usize) -> Parsed<()> {
         let members = set.iter().map(|range| (range.start()..=range.end().min(LAST_CASED)).count());
-        self.ranges += members.sum::<usize>() as u64;
+        self.set_work += WORK_TO_FOLD_CHARACTER * members.sum::<usize>() as u64;
         self.check(at)
     }
+
+    pub(super) fn spend_on_property(&mut self, at: usize) -> Parsed<()> {
+ self.set_work += WORK_TO_FIND_PROPERTY;
+ self.check(at)
+}
 
     /// Accounts for repeating all that was read since [`Self::size`] returned `mark`.
     pub(super) fn repeat(
@@ -62,14 +72,16 @@ impl Budget {
     ) -> Parsed<()> {
         let added = (self.size - mark).max(1) * u64::from(max.unwrap_or(min).saturating_sub(1));
         self.growth += added;
-        self.size += added + 1;
+        self.size += added + NODE_SIZE;
         self.check(at)
     }
 
     fn check(&self, at: usize) -> Parsed<()> {
         if self.growth > MAX_GROWTH {
             fault(at, "Regular expression too big: its intervals add over 500,000 units")
-        } else if self.size > MAX_SIZE || self.ranges > MAX_SIZE {
+        } else if self.set_work > MAX_SET_WORK {
+ fault(at, "Regular expression too big: too many large character classes")
+ } else if self.size > MAX_SIZE {
             fault(at, "Regular expression too big: over 4,000,000 units")
         } else {
             Ok(())

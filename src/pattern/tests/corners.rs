@@ -172,7 +172,7 @@ fn encoding_errors_are_no_characters_but_match_themselves() {
 fn no_patterns_match_nothing() {
     for flags in ["G", "Ew", "Fx", "P"] {
         let pattern = Pattern::new(&[""; 0], &options(flags)).unwrap();
-        assert_eq!(selected(&pattern, b"\na\n").unwrap(), []);
+        assert!(selected(&pattern, b"\na\n").unwrap().is_empty());
     }
 }
 

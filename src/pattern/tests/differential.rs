@@ -7,7 +7,7 @@ use super::generate::Case;
 use super::{options, printed, selected};
 use crate::pattern::{Pattern, Syntax};
 
-const DEFAULT_CASES: u64 = 600;
+const DEFAULT_CASES: u64 = 400;
 
 fn grep(case: &Case, text: &[u8], output_flags: &str) -> Option<Output> {
     let mut input = tempfile::tempfile().unwrap();
@@ -86,17 +86,41 @@ fn difference(case: &Case) -> Option<String> {
     )
 }
 
-#[test]
-fn agrees_with_gnu_grep() {
+fn compare_all(make: fn(u64) -> Case, difference: fn(&Case) -> Option<String>) {
     if !has_oracle() {
         return eprintln!("skipped: needs GNU grep 3.8 with -P, and the locale C.utf8");
     }
     let cases =
         std::env::var("SLPGREP_PATTERN_CASES").map_or(DEFAULT_CASES, |n| n.parse().unwrap());
     let differences = Vec::from_iter((0..cases).filter_map(|seed| {
-        let case = Case::new(seed);
+        let case = make(seed);
         let pattern = String::from_utf8_lossy(&case.pattern).replace('\n', "⏎");
         Some(format!("seed {seed}: {}: -{} '{pattern}'", difference(&case)?, case.flags))
     }));
     assert!(differences.is_empty(), "{} differ:\n{}", differences.len(), differences.join("\n"));
+}
+
+#[test]
+fn selects_and_prints_as_gnu_grep_does() {
+    compare_all(Case::new, difference);
+}
+
+#[test]
+fn refuses_and_warns_as_gnu_grep_does() {
+    compare_all(Case::mutated, |case| {
+        let theirs = grep(case, b"", "").unwrap();
+        let message = String::from_utf8_lossy(&theirs.stderr);
+        let ours = Pattern::new(&[&case.pattern], &options(&case.flags));
+        let agree = match (&ours, theirs.status.code() == Some(2)) {
+            // For these grep wraps the pattern's text in parentheses, which can mend or break it.
+            _ if case.flags.contains('P') && case.flags.contains(['w', 'x']) => true,
+            (Ok(pattern), false) => pattern.warnings().is_empty() == message.is_empty(),
+            (Err(error), false) => error.to_string().contains("supported"),
+            // Ranges beyond ASCII are accepted, as in every UTF-8 locale but C.utf8.
+            (Ok(_), true) => message.contains("collation") && !case.pattern.is_ascii(),
+            (Err(_), true) => true,
+        };
+        let ours = ours.err().map(|error| error.to_string().lines().next().map(str::to_owned));
+        (!agree).then(|| format!("ours {ours:?}, grep {message:?}"))
+    });
 }

@@ -2,39 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use fastrand::Rng;
-
 use super::generate::Case;
 use super::{options, printed, selected};
 use crate::pattern::{Pattern, whole_word_hir};
 
 const DEFAULT_CASES: u64 = 2_000;
 
-const FRAGMENTS: &str = r"\ ( ) \( \) [ ] [^ [: :] [. .] [= =] { } \{ \} {, {2,1} {99999} {17} | \| * + ? ^ $ - \1 \2
-    \` \' (? (?< (?<n> (?P< (?P=n) (?&n) (?R) (?1) (?-1) (?+1) (?| (?# (?x) (?xx) (?^ (?(1) (?(?= (?(DEFINE)
-    (?<= (?<! (*SKIP) (*F) (* \Q \E \K \G \g \g{ \g<1> \k<n> \p \p{ \x \x{ \o{ \c \0 \8 \N{U+ \C \X \R # é";
-
-fn mutate(pattern: &mut Vec<u8>, rng: &mut Rng) {
-    let start = rng.usize(..=pattern.len());
-    let end = rng.usize(start..=pattern.len().min(start + 4));
-    match rng.u8(..8) {
-        0 => drop(pattern.drain(start..end)),
-        1 => pattern.insert(start, rng.u8(..)),
-        2 => pattern.extend_from_within(start..end),
-        3 => pattern.truncate(start.max(pattern.len().saturating_sub(3))),
-        _ => {
-            let fragments = Vec::from_iter(FRAGMENTS.split_whitespace());
-            pattern.splice(start..start, fragments[rng.usize(..fragments.len())].bytes());
-        }
-    }
-}
-
 /// True if the mutated pattern was valid.
 fn try_mutant(seed: u64) -> bool {
-    let (mut case, mut rng) = (Case::new(seed), Rng::with_seed(!seed));
-    for _ in 0..rng.usize(1..5) {
-        mutate(&mut case.pattern, &mut rng);
-    }
+    let case = Case::mutated(seed);
     let options = options(&case.flags);
     let attempt = || {
         _ = whole_word_hir(&case.pattern, options.utf8);

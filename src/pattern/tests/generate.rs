@@ -56,6 +56,10 @@ const PERL_ASSERTIONS: &[&str] = &[
     "(?<=\\w )",
 ];
 
+const FRAGMENTS: &str = r"\ ( ) \( \) [ ] [^ [: :] [. .] [= =] { } \{ \} {, {2,1} {99999} {17} | \| * + ? ^ $ - \1 \2
+    \` \' (? (?< (?<n> (?P< (?P=n) (?&n) (?R) (?1) (?-1) (?+1) (?| (?# (?x) (?xx) (?^ (?(1) (?(?= (?(DEFINE)
+    (?<= (?<! (*SKIP) (*F) (* \Q \E \K \G \g \g{ \g<1> \k<n> \p \p{ \x \x{ \o{ \c \0 \8 \N{U+ \C \X \R # é";
+
 pub(super) struct Case {
     /// As [`super::options`] reads them.
     pub(super) flags: String,
@@ -95,6 +99,30 @@ impl Case {
         let text =
             text(&mut rng, &flags, flags.contains('z') && (flags.contains('P') || !anchored));
         Self { pattern: patterns.join("\n").into_bytes(), flags, text }
+    }
+
+    /// A case whose pattern is as likely to be invalid as valid.
+    pub(super) fn mutated(seed: u64) -> Self {
+        let (mut case, mut rng) = (Self::new(seed), Rng::with_seed(!seed));
+        for _ in 0..rng.usize(1..5) {
+            mutate(&mut case.pattern, &mut rng);
+        }
+        case
+    }
+}
+
+fn mutate(pattern: &mut Vec<u8>, rng: &mut Rng) {
+    let start = rng.usize(..=pattern.len());
+    let end = rng.usize(start..=pattern.len().min(start + 4));
+    match rng.u8(..8) {
+        0 => drop(pattern.drain(start..end)),
+        1 => pattern.insert(start, rng.u8(..)),
+        2 => pattern.extend_from_within(start..end),
+        3 => pattern.truncate(start.max(pattern.len().saturating_sub(3))),
+        _ => {
+            let fragments = Vec::from_iter(FRAGMENTS.split_whitespace());
+            pattern.splice(start..start, fragments[rng.usize(..fragments.len())].bytes());
+        }
     }
 }
 

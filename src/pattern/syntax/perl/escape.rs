@@ -7,6 +7,9 @@ use crate::pattern::chars::{Encoding, Set, set_of, unicode_set};
 use crate::pattern::error::{Parsed, fault};
 use crate::pattern::tree::Node;
 
+/// `\h`, apart from U+2000 to U+200A.
+const HORIZONTAL_SPACE: &str = "\t \u{a0}\u{1680}\u{180e}\u{202f}\u{205f}\u{3000}";
+
 /// What an escape that is valid both inside and outside a class stands for.
 pub(super) enum Member {
     Character(char),
@@ -31,7 +34,7 @@ impl Parser<'_> {
                 return fault(at, "\\K is not allowed in lookarounds");
             }
             Some('K') => return assertion(Node::Keep),
-            Some('N') if !self.cursor.sees("{U+") => self.not_newline(),
+            Some('N') if !self.cursor.sees("{") || self.sees_quantifier() => self.not_newline(),
             Some('R') => {
                 let branches =
                     vec![Node::Literal(b"\r\n".to_vec()), Node::Set(self.vertical_space())];
@@ -103,7 +106,7 @@ impl Parser<'_> {
             'd' => set_of([('0', '9')]),
             's' => Encoding::Bytes.space_class(),
             'w' => Encoding::Bytes.word_class(),
-            'h' => self.encodable(unicode_set(r"[\t\p{Zs}\u180E]").expect("a valid class")),
+            'h' => self.encodable(set_of(HORIZONTAL_SPACE.chars().map(|c| (c, c)).chain([('\u{2000}', '\u{200a}')]))),
             'v' => self.vertical_space(),
             'p' => self.property(at)?,
             _ => return self.escaped_character(c, at),
@@ -118,6 +121,7 @@ impl Parser<'_> {
             'b' => 0x08,
             'e' => 0x1b,
             'f' => 0x0c,
+            'g' => 'g' as u32,
             'n' => 0x0a,
             'r' => 0x0d,
             't' => 0x09,
@@ -163,6 +167,7 @@ impl Parser<'_> {
 
     /// `L`, `{Greek}` or `{^Lu}`, after `\p`.
     fn property(&mut self, at: usize) -> Parsed<Set> {
+        self.budget.spend_on_property(at)?;
         let name = if self.cursor.eat("{") {
             self.cursor.until("}")
         } else {

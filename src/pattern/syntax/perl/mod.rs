@@ -205,6 +205,13 @@ impl<'a> Parser<'a> {
         Ok(Node::Repeat { sub: Box::new(node), min, max, greedy })
     }
 
+    fn sees_quantifier(&mut self) -> bool {
+        let at = self.cursor.at;
+        let found = !matches!(self.quantifier(), Ok(None));
+        self.cursor.at = at;
+        found
+    }
+
     fn quantifier(&mut self) -> Parsed<Option<(u32, Option<u32>)>> {
         let at = self.cursor.at;
         for (operator, counts) in [("*", (0, None)), ("+", (1, None)), ("?", (0, Some(1)))] {
