@@ -112,17 +112,19 @@ impl Encoding {
         let index = NAMED_CLASSES.iter().position(|class| class.0.as_bytes() == name)?;
         let (_, ascii, unicode) = NAMED_CLASSES[index];
         match unicode {
-            Some(notation) if self == Self::Utf8 => UTF8_CLASSES[index].get_or_init(|| unicode_set(notation)).clone(),
+            Some(notation) if self == Self::Utf8 => {
+                UTF8_CLASSES[index].get_or_init(|| unicode_set(notation)).clone()
+            }
             _ => Some(set_of(ascii.chunks(2).map(|ends| (ends[0].into(), ends[1].into())))),
         }
     }
 
     /// `\w`
     pub(super) fn word_class(self) -> Set {
- if self == Self::Utf8 { UTF8_WORD.clone() } else { self.build_word_class() }
-}
+        if self == Self::Utf8 { UTF8_WORD.clone() } else { self.build_word_class() }
+    }
 
- fn build_word_class(self) -> Set {
+    fn build_word_class(self) -> Set {
         let mut set = self.named_class(b"alnum").expect("a POSIX class");
         set.push(ClassUnicodeRange::new('_', '_'));
         set

@@ -242,7 +242,9 @@ impl<'a> Backtracker<'a> {
                     {
                         return Ok(None);
                     }
-if !program.rules_out(second, line, at) { self.stack.push(Frame::Resume { address: second, at }); }
+                    if !program.rules_out(second, line, at) {
+                        self.stack.push(Frame::Resume { address: second, at });
+                    }
                     address = first;
                     continue;
                 }

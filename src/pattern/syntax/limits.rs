@@ -58,9 +58,9 @@ impl Budget {
     }
 
     pub(super) fn spend_on_property(&mut self, at: usize) -> Parsed<()> {
- self.set_work += WORK_TO_FIND_PROPERTY;
- self.check(at)
-}
+        self.set_work += WORK_TO_FIND_PROPERTY;
+        self.check(at)
+    }
 
     /// Accounts for repeating all that was read since [`Self::size`] returned `mark`.
     pub(super) fn repeat(
@@ -80,8 +80,8 @@ impl Budget {
         if self.growth > MAX_GROWTH {
             fault(at, "Regular expression too big: its intervals add over 500,000 units")
         } else if self.set_work > MAX_SET_WORK {
- fault(at, "Regular expression too big: too many large character classes")
- } else if self.size > MAX_SIZE {
+            fault(at, "Regular expression too big: too many large character classes")
+        } else if self.size > MAX_SIZE {
             fault(at, "Regular expression too big: over 4,000,000 units")
         } else {
             Ok(())

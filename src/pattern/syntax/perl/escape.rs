@@ -106,7 +106,9 @@ impl Parser<'_> {
             'd' => set_of([('0', '9')]),
             's' => Encoding::Bytes.space_class(),
             'w' => Encoding::Bytes.word_class(),
-            'h' => self.encodable(set_of(HORIZONTAL_SPACE.chars().map(|c| (c, c)).chain([('\u{2000}', '\u{200a}')]))),
+            'h' => self.encodable(set_of(
+                HORIZONTAL_SPACE.chars().map(|c| (c, c)).chain([('\u{2000}', '\u{200a}')]),
+            )),
             'v' => self.vertical_space(),
             'p' => self.property(at)?,
             _ => return self.escaped_character(c, at),
