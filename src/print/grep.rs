@@ -66,6 +66,8 @@ pub(super) struct GrepLayout<'a> {
     selected: LineKind<'a>,
     context: LineKind<'a>,
     number_width: usize,
+    /// Neither padding nor colour, which is the case to be fast in.
+    has_bare_numbers: bool,
 }
 
 /// What differs between selected lines and context.
@@ -90,6 +92,7 @@ impl<'a> GrepLayout<'a> {
             selected: kind(b':', &style.palette.selected),
             context: kind(b'-', &style.palette.context),
             number_width: if style.initial_tab { digits } else { 0 },
+            has_bare_numbers: !style.initial_tab && style.palette == Palette::default(),
         }
     }
 
@@ -165,14 +168,16 @@ impl<'a> GrepLayout<'a> {
     fn number(&self, number: u64, colour: &Colour, separator: u8, out: &mut Vec<u8>) {
         let mut digits = itoa::Buffer::new();
         let digits = digits.format(number).as_bytes();
-        if digits.len() < self.number_width {
-            let mut padded = [b' '; 20];
-            padded[self.number_width - digits.len()..self.number_width].copy_from_slice(digits);
-            colour.paint(&padded[..self.number_width], out);
+        if self.has_bare_numbers {
+            out.extend_from_slice(digits);
+            out.push(separator);
         } else {
-            colour.paint(digits, out);
+            let padding = &[b' '; 20][..self.number_width.saturating_sub(digits.len())];
+            for part in [colour.start(), padding, digits, colour.end()] {
+                out.extend_from_slice(part);
+            }
+            self.style.palette.separator.paint(&[separator], out);
         }
-        self.style.palette.separator.paint(&[separator], out);
     }
 }
 

@@ -28,6 +28,10 @@ impl Colour {
         &self.start
     }
 
+    pub(super) fn end(&self) -> &[u8] {
+        &self.end
+    }
+
     #[inline]
     pub(super) fn paint(&self, text: &[u8], out: &mut Vec<u8>) {
         if self.is_plain() {

@@ -117,7 +117,7 @@ pub fn await_end(mut child: Child) -> Ran {
 /// Says why a test does nothing, past the test harness's capture of output.
 pub fn skip(reason: &str) {
     let test = thread::current().name().unwrap_or("a test").to_owned();
-    writeln!(io::stderr(), "{test} skipped: {reason}").unwrap();
+    io::stderr().write_all(format!("{test} skipped: {reason}\n").as_bytes()).unwrap();
 }
 
 /// Whether `grep` is the release of GNU's whose answers we give, and has a UTF-8 locale to use.

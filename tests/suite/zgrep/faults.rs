@@ -142,6 +142,19 @@ fn an_invalid_pattern_is_pointed_at() {
 }
 
 #[test]
+fn faults_of_grep_are_not_copied() {
+    let dir = Scratch::new();
+    dir.write("a", "a\nb\nab\n").write("latin1", b"one\ntwo\na\xe9\nthree\n");
+    dir.search("-owx a* a").prints("a\n");
+    dir.search("-vc -m -1 a a").prints("1\n");
+    dir.search("-vxo -m1 -A1 a a").prints("");
+    if has_utf8_locale() {
+        let ran = dir.zgrep("-A1 a latin1").env("LC_ALL", "C.utf8").run();
+        ran.is("", "zgrep: latin1: binary file matches\n", 0);
+    }
+}
+
+#[test]
 fn bad_option_values_are_refused() {
     for options in
         ["-d re", "--color=red", "--threads=-1", "--shard=0/2", "--shard=3/2", "--format=x"]
