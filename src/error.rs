@@ -2,7 +2,7 @@
 
 use std::{fmt, io};
 
-/// Why an input could not be read, searched or compressed.
+/// Why a pattern was refused, or an input could not be read, searched or compressed.
 ///
 /// The message gives the cause. The caller, who knows it, adds the file's name.
 #[derive(Debug)]

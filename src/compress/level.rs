@@ -11,10 +11,14 @@ const TINY_BLOCK: usize = 1 << 10;
 
 /// How much time to spend for a smaller archive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Level {
+#[non_exhaustive]
+pub enum Level {
+    /// Quicker to make, and larger.
     Fast,
+    /// The fastest to search.
     #[default]
     Default,
+    /// The smallest, and slower to make and to search.
     Best,
 }
 

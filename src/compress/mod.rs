@@ -8,6 +8,7 @@ mod dictionary;
 mod draft;
 mod join;
 mod level;
+mod pipeline;
 mod queue;
 mod repair;
 mod split;
@@ -17,8 +18,9 @@ mod tests;
 use bytes::Bytes;
 
 pub(crate) use self::join::Joiner;
-pub(crate) use self::level::Level;
+pub use self::level::Level;
 use self::level::MIN_COUNT;
+pub(crate) use self::pipeline::Pipeline;
 pub(crate) use self::split::{MAX_BLOCK_SIZE, Splitter};
 use self::{dictionary::Dictionary, draft::Draft, repair::RePair};
 use crate::grammar::{Block, FIRST_RULE};

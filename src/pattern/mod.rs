@@ -37,7 +37,8 @@ const MAX_STRING_BYTES_IN_FILTER: usize = 16 << 10;
 
 /// The dialect of a pattern.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Syntax {
+#[non_exhaustive]
+pub enum Syntax {
     /// POSIX basic regular expressions (`-G`).
     #[default]
     Basic,

@@ -5,7 +5,6 @@
 
 mod assembler;
 mod feed;
-mod in_order;
 mod open_line;
 mod opening;
 mod pool;
@@ -20,7 +19,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use self::assembler::{Assembler, Event};
 use self::feed::{Feed, Job};
-pub(crate) use self::in_order::{Outlet, in_order};
 use self::opening::Opening;
 use self::pool::Pool;
 pub(crate) use self::shard::Shard;
@@ -31,6 +29,7 @@ pub(crate) use crate::engine::{Engine, Stats};
 use crate::error::Error;
 use crate::format::Reader;
 use crate::grammar::{Block, Extent, LineEnds};
+use crate::in_order::{Outlet, in_order};
 use crate::pattern::Pattern;
 
 /// What a NUL in the text means.

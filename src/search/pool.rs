@@ -3,8 +3,8 @@
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
 
-use super::in_order::lock;
 use crate::engine::{Query, Worker};
+use crate::in_order::lock;
 
 #[derive(Default)]
 pub(super) struct Pool<'p>(Mutex<Vec<Worker<'p>>>);

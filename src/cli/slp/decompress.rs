@@ -16,7 +16,7 @@ use super::range::Range;
 use crate::error::{Error, Result};
 use crate::format::{Format, Part, Reader};
 use crate::grammar::Extent;
-use crate::search::in_order;
+use crate::in_order::in_order;
 
 pub(super) fn run(flags: &DecompressFlags) -> bool {
     convert::run(flags, &flags.output, &flags.read.common)

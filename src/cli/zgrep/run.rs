@@ -1,7 +1,6 @@
 //! Spreads the inputs over threads, and brings their results to the console in order.
 
 use std::ops::ControlFlow;
-use std::thread;
 
 use super::console::Console;
 use super::file::{FileSearcher, Report};
@@ -10,8 +9,8 @@ use super::settings::Settings;
 use super::stdout::Stdout;
 use super::{Status, ZGREP};
 use crate::error::Error;
+use crate::in_order::{Outlet, core_count, in_order};
 use crate::print::Output;
-use crate::search::{Outlet, in_order};
 
 pub(super) fn run(settings: &Settings) -> Status {
     if settings.is_futile() {
@@ -27,8 +26,7 @@ pub(super) fn run(settings: &Settings) -> Status {
     for warning in pattern.warnings() {
         ZGREP.say(format_args!("warning: {warning}"));
     }
-    let cores = || thread::available_parallelism().map_or(1, usize::from);
-    let threads = settings.threads.unwrap_or_else(cores);
+    let threads = settings.threads.unwrap_or_else(core_count);
     let stdout = Stdout::new();
     let searcher = FileSearcher::new(settings, &pattern, || stdout.regular_file());
     let mut console = Console::new(settings, stdout);

@@ -13,6 +13,11 @@ const WAITING_PER_THREAD: usize = 12 << 20;
 /// What a waiting output or job is taken to weigh, besides its stated size.
 const OVERHEAD: usize = 256;
 
+/// How many threads to use when the user does not say.
+pub(crate) fn core_count() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 /// Calls `work` on each job and `deliver` on each output, until the jobs end or `deliver` breaks.
 ///
 /// Each thread makes its own state with `new_state`, when it gets its first job. `jobs` is
@@ -160,7 +165,7 @@ impl<Output> Drop for StopOnPanic<'_, '_, Output> {
     }
 }
 
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

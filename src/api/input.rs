@@ -1,0 +1,55 @@
+//! A text to read, in whatever format it is stored.
+
+use std::fmt;
+use std::io::Write;
+use std::path::Path;
+
+use crate::error::Result;
+use crate::format::Reader;
+
+/// A text in any format that `zgrep` reads. The format is recognised by content.
+///
+/// An input is read once, from start to end.
+pub struct Input(pub(super) Reader);
+
+impl Input {
+    /// Opens a file or a named pipe.
+    ///
+    /// A large file is mapped into memory. If another program truncates it meanwhile, this process
+    /// ends with a message and status 2. To rule that out, use [`Input::from_bytes`].
+    ///
+    /// ```
+    /// let error = slpgrep::Input::open("no/such/file").unwrap_err();
+    /// assert_eq!(error.as_io().map(|error| error.kind()), Some(std::io::ErrorKind::NotFound));
+    /// ```
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Reader::open(path.as_ref(), None).map(Self)
+    }
+
+    /// Takes a file's bytes from memory.
+    pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
+        Reader::from_bytes(bytes.into().into(), None).map(Self)
+    }
+
+    /// Writes the text, byte for byte, up to the first damage.
+    ///
+    /// ```
+    /// let dot_z = [0x1f, 0x9d, 0x90, 0x61, 0xc4, 0x04, 0x1c, 0x08];
+    /// let mut text = Vec::new();
+    /// slpgrep::Input::from_bytes(dot_z)?.decompress(&mut text)?;
+    /// assert_eq!(text, b"abababa");
+    /// # Ok::<(), slpgrep::Error>(())
+    /// ```
+    pub fn decompress(self, mut output: impl Write) -> Result<()> {
+        for part in self.0 {
+            part?.decode()?.expand(|text| Ok(output.write_all(text)?))?;
+        }
+        Ok(output.flush()?)
+    }
+}
+
+impl fmt::Debug for Input {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("Input").field(&self.0.format()).finish()
+    }
+}
