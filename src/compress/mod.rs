@@ -4,6 +4,7 @@
 //! grammars. RePair is slow on raw bytes, so it runs on ever larger samples of a block: the rules
 //! from each sample parse the next by longest match, which leaves RePair a short sequence.
 
+mod appender;
 mod dictionary;
 mod draft;
 mod join;
@@ -17,6 +18,7 @@ mod tests;
 
 use bytes::Bytes;
 
+pub(crate) use self::appender::Appender;
 pub(crate) use self::join::Joiner;
 pub use self::level::Level;
 use self::level::MIN_COUNT;

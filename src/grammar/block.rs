@@ -72,6 +72,11 @@ impl Block {
         )
     }
 
+    /// A rule that the text does not use can make this false.
+    pub(crate) fn is_surely_ascii(&self) -> bool {
+        with_grammar!(self, grammar => !grammar.mentions(0x80..=0xff), text => text.is_ascii())
+    }
+
     pub(crate) fn last_byte(&self) -> Option<u8> {
         with_grammar!(self, grammar => grammar.last_byte(), text => text.last().copied())
     }
@@ -92,7 +97,7 @@ impl Block {
         let Some(earlier) = nth.checked_sub(1) else { return Ok(Some(0)) };
         with_grammar!(self,
             grammar => {
-                if !grammar.mentions(byte) {
+                if !grammar.mentions(byte..=byte) {
                     return Ok(None);
                 }
                 let index = Index::new(grammar, LineEnds::only(byte))?;

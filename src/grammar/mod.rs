@@ -11,6 +11,8 @@ mod symbol;
 #[cfg(test)]
 pub(crate) mod tests;
 
+use std::ops::RangeInclusive;
+
 pub(crate) use block::{Block, with_grammar};
 pub(crate) use builder::Builder;
 pub(crate) use edges::Edges;
@@ -137,10 +139,16 @@ impl<S: Symbol> Grammar<S> {
         Some(symbol as u8)
     }
 
-    /// Whether any rule or the sequence names `byte`.
-    fn mentions(&self, byte: u8) -> bool {
-        let symbol = S::from_index(byte.into());
-        self.rules.as_flattened().contains(&symbol) || self.sequence.contains(&symbol)
+    /// Whether any rule or the sequence names one of `bytes`.
+    fn mentions(&self, bytes: RangeInclusive<u8>) -> bool {
+        let [first, last] = [bytes.start(), bytes.end()].map(|&byte| S::from_index(byte.into()));
+        // Without an early exit, the loop is vectorised.
+        let any = |symbols: &[S]| {
+            symbols
+                .iter()
+                .fold(false, |found, &symbol| found | (first <= symbol) & (symbol <= last))
+        };
+        any(self.rules.as_flattened()) || any(&self.sequence)
     }
 }
 

@@ -30,6 +30,12 @@ impl GrepStyle {
         self.initial_tab && (self.line_numbers || self.byte_offsets)
     }
 
+    /// Whether a selected line is printed as it is, with nothing added.
+    pub(crate) fn is_bare(&self) -> bool {
+        !(self.with_name || self.line_numbers || self.byte_offsets || self.only_matching)
+            && self.palette == Palette::default()
+    }
+
     pub(super) fn count(&self, name: &[u8], count: u64, out: &mut Vec<u8>) {
         self.name_prefix(name, b':', out);
         out.extend_from_slice(itoa::Buffer::new().format(count).as_bytes());

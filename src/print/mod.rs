@@ -5,6 +5,7 @@
 
 mod context;
 mod encoding;
+mod excerpt;
 mod grep;
 mod json;
 mod palette;
@@ -13,6 +14,7 @@ mod spans;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use excerpt::Excerpter;
 pub(crate) use grep::GrepStyle;
 pub(crate) use palette::Palette;
 pub(crate) use printer::{LineOptions, Output, Printer};

@@ -7,6 +7,7 @@ use super::grep::GrepLayout;
 use super::spans::SpanFinder;
 use super::{Style, json};
 use crate::error::{Error, Result};
+use crate::grammar::Block;
 use crate::pattern::Pattern;
 use crate::search::{Line, Sink};
 
@@ -17,6 +18,9 @@ const CHUNK: usize = 64 << 10;
 pub(crate) trait Output: Send {
     /// Takes the bytes, and leaves the vector empty.
     fn text(&mut self, bytes: &mut Vec<u8>);
+
+    /// Takes whole lines that are still compressed. Only an `Excerpter` sends any.
+    fn lines(&mut self, lines: Block);
 
     /// The file's first group of lines with context comes next. It needs a separator if an earlier
     /// file had a selected line, which the printer cannot know: that file may still be searched.

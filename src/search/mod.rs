@@ -134,6 +134,17 @@ impl<'p> Searcher<'p> {
         self.search(reader, run, Want::Excerpt, Target::Excerpt(sink), &mut on_fault)
     }
 
+    /// The same for a text of one block.
+    pub(crate) fn excerpt_block(
+        &self,
+        block: Block,
+        sink: &mut dyn ExcerptSink,
+    ) -> Result<(), Error> {
+        let (feed, mut result) = (Feed::of([Job::decoded(Ok(block))].into()), Ok(()));
+        self.search_feed(feed, 1, Want::Excerpt, Target::Excerpt(sink), &mut |e| result = Err(e));
+        result
+    }
+
     fn search<'a>(
         &'a self,
         reader: Reader,

@@ -6,16 +6,20 @@ use std::io::{self, IsTerminal};
 use std::os::unix::ffi::OsStrExt;
 use std::process;
 
+use super::archive::OutputArchive;
 use super::crlf::Suspects;
 use super::file::Report;
 use super::settings::{Mode, Settings};
 use super::stdout::Stdout;
 use super::{Status, ZGREP};
+use crate::grammar::Block;
 use crate::print::{Output, Style};
 
 pub(super) struct Console<'a> {
     settings: &'a Settings,
     stdout: Stdout,
+    /// Takes the place of standard output.
+    archive: Option<OutputArchive>,
     /// Somebody is waiting for each line, so none is held back.
     is_watched: bool,
     scratch: Vec<u8>,
@@ -25,10 +29,15 @@ pub(super) struct Console<'a> {
 }
 
 impl<'a> Console<'a> {
-    pub(super) fn new(settings: &'a Settings, stdout: Stdout) -> Self {
+    pub(super) fn new(
+        settings: &'a Settings,
+        stdout: Stdout,
+        archive: Option<OutputArchive>,
+    ) -> Self {
         Self {
             settings,
             stdout,
+            archive,
             is_watched: settings.line_buffered || io::stdout().is_terminal(),
             scratch: Vec::new(),
             has_selected: false,
@@ -55,6 +64,11 @@ impl<'a> Console<'a> {
         }
         if let Some(selected) = report.selected {
             self.has_selected |= selected > 0;
+            if let (Some(archive), Some(path), 1..) =
+                (&mut self.archive, &report.input.path, selected)
+            {
+                archive.guard_like(path);
+            }
             self.summarise(name.as_bytes(), selected);
         }
         if report.is_binary_match
@@ -106,6 +120,9 @@ impl<'a> Console<'a> {
 
     pub(super) fn finish(mut self, threads: usize) -> Status {
         self.stdout.flush();
+        if let Some(archive) = self.archive {
+            archive.finish();
+        }
         if !self.has_selected {
             self.suspects.hint(self.settings, threads);
         }
@@ -119,10 +136,19 @@ impl<'a> Console<'a> {
 
 impl Output for Console<'_> {
     fn text(&mut self, bytes: &mut Vec<u8>) {
-        self.stdout.write(bytes);
+        match &mut self.archive {
+            Some(archive) => archive.write_text(bytes),
+            None => self.stdout.write(bytes),
+        }
         bytes.clear();
         if self.is_watched {
             self.stdout.flush();
+        }
+    }
+
+    fn lines(&mut self, lines: Block) {
+        if let Some(archive) = &mut self.archive {
+            archive.write_lines(&lines);
         }
     }
 
@@ -130,7 +156,7 @@ impl Output for Console<'_> {
         if self.has_selected {
             let mut separator = Vec::new();
             self.settings.style.group_separator(&mut separator);
-            self.stdout.write(&separator);
+            self.text(&mut separator);
         }
     }
 }

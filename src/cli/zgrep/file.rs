@@ -10,7 +10,7 @@ use super::stdout::{duplicate, is_same_file};
 use crate::error::{Error, Result};
 use crate::format::{Format, Reader};
 use crate::pattern::Pattern;
-use crate::print::{Output, Printer, Style};
+use crate::print::{Excerpter, Output, Printer, Style};
 use crate::search::{Binary, Run, Searcher, Stats};
 
 /// What there is to tell about an input, besides its lines.
@@ -90,17 +90,15 @@ impl<'a> FileSearcher<'a> {
             (Mode::Count, limit) => searcher.count(reader, run, limit, on_fault),
             (Mode::List { .. } | Mode::Quiet, _) => searcher.count(reader, run, Some(1), on_fault),
             (Mode::Lines, _) => {
-                let name = input.name.as_bytes();
-                let mut printer = Printer::new(
-                    self.pattern,
-                    settings.lines,
-                    &settings.style,
-                    name,
-                    text_len,
-                    output,
-                );
-                let outcome = searcher.visit(reader, run, &mut printer, on_fault);
-                let printed = printer.finish();
+                let (outcome, printed) = if let Some(style) = settings.excerpt_style() {
+                    let mut sink = Excerpter::new(style, output);
+                    (searcher.excerpt(reader, run, &mut sink, on_fault), sink.finish())
+                } else {
+                    let (name, Settings { lines, style, .. }) = (input.name.as_bytes(), settings);
+                    let mut sink =
+                        Printer::new(self.pattern, *lines, style, name, text_len, output);
+                    (searcher.visit(reader, run, &mut sink, on_fault), sink.finish())
+                };
                 report.faults.extend(printed.error);
                 report.is_binary_match =
                     printed.withheld && settings.search.binary == Binary::Detect;

@@ -5,6 +5,7 @@
 
 use std::ffi::OsString;
 use std::num::{IntErrorKind, ParseIntError};
+use std::path::PathBuf;
 
 use clap::{ArgAction, Args, Parser, ValueEnum, ValueHint};
 
@@ -248,8 +249,17 @@ pub(super) struct OwnFlags {
     /// Read every input as FORMAT, whatever it looks like
     #[arg(long, value_parser = format_among(Format::all()))]
     pub(super) format: Option<Format>,
+    /// Write a new .slp archive of what -h would print, cut from the inputs without expanding them
+    #[arg(
+        long,
+        value_name = "FILE",
+        value_hint = ValueHint::FilePath,
+        conflicts_with_all = ["count", "files_with_matches", "files_without_match", "quiet"]
+    )]
+    pub(super) output_archive: Option<PathBuf>,
     /// Search only the K-th of N runs of each archive's blocks
     #[arg(long, value_name = "K/N", value_parser = shard)]
+    #[arg(conflicts_with_all = ["null_data", "after_context", "before_context", "context"])]
     pub(super) shard: Option<Shard>,
     /// Choose how grammars are searched, for tests and diagnosis
     #[arg(long)]

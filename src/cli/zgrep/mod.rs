@@ -3,6 +3,7 @@
 //! `getopt`, `flags` and `settings` read the command line, and `inputs` lists the files. `run`
 //! spreads them over threads, `file` searches one, and `console` writes what was found, in order.
 
+mod archive;
 mod console;
 mod crlf;
 mod file;

@@ -1,7 +1,9 @@
 //! Spreads the inputs over threads, and brings their results to the console in order.
 
 use std::ops::ControlFlow;
+use std::path::{Path, PathBuf};
 
+use super::archive::OutputArchive;
 use super::console::Console;
 use super::file::{FileSearcher, Report};
 use super::inputs::Entry;
@@ -9,6 +11,7 @@ use super::settings::Settings;
 use super::stdout::Stdout;
 use super::{Status, ZGREP};
 use crate::error::Error;
+use crate::grammar::Block;
 use crate::in_order::{Outlet, core_count, in_order};
 use crate::print::Output;
 
@@ -29,9 +32,23 @@ pub(super) fn run(settings: &Settings) -> Status {
     let threads = settings.threads.unwrap_or_else(core_count);
     let stdout = Stdout::new();
     let searcher = FileSearcher::new(settings, &pattern, || stdout.regular_file());
-    let mut console = Console::new(settings, stdout);
+    let mut archive = None;
+    if let Some(path) = &settings.output_archive {
+        match OutputArchive::create(path) {
+            Ok(created) => archive = Some(created),
+            Err(error) => {
+                ZGREP.about(path, error);
+                return Status::Trouble;
+            }
+        }
+    }
+    let unfinished =
+        archive.as_ref().and_then(|a| a.temporary_path().file_name()).map(PathBuf::from);
+    let mut console = Console::new(settings, stdout, archive);
 
-    let mut entries = settings.selection.entries(&settings.operands);
+    let mut entries = settings.selection.entries(&settings.operands).filter(|entry| {
+        !matches!((entry, &unfinished), (Entry::Input(input), Some(name)) if Path::new(&input.name).ends_with(name))
+    });
     let first: Vec<_> = entries.by_ref().take(threads.max(2)).collect();
     if first.len() < 2 {
         first.into_iter().for_each(|entry| take_turn(entry, &searcher, threads, &mut console));
@@ -52,6 +69,7 @@ pub(super) fn run(settings: &Settings) -> Status {
             |event| {
                 match event {
                     Event::Text(mut bytes) => console.text(&mut bytes),
+                    Event::Lines(lines) => console.lines(lines),
                     Event::FirstGroup => console.first_group(),
                     Event::End(report) => console.conclude(report),
                     Event::Turn(entry) => take_turn(entry, &searcher, threads, &mut console),
@@ -75,6 +93,7 @@ fn take_turn(entry: Entry, searcher: &FileSearcher, threads: usize, console: &mu
 /// What a worker has for the console.
 enum Event {
     Text(Vec<u8>),
+    Lines(Block),
     FirstGroup,
     End(Report),
     /// An entry that must wait for its turn. Reading a pipe early could block for ever, or take
@@ -95,6 +114,11 @@ impl Output for Relay<'_> {
     fn text(&mut self, bytes: &mut Vec<u8>) {
         self.send(Event::Text(bytes.clone()), bytes.len());
         bytes.clear();
+    }
+
+    fn lines(&mut self, lines: Block) {
+        let weight = lines.memory();
+        self.send(Event::Lines(lines), weight);
     }
 
     fn first_group(&mut self) {

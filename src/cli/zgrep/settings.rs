@@ -4,6 +4,7 @@ use std::env;
 use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::PathBuf;
 
 use clap::{ArgMatches, FromArgMatches};
 
@@ -50,6 +51,7 @@ pub(super) struct Settings {
     pub(super) line_buffered: bool,
     pub(super) no_messages: bool,
     pub(super) stats: bool,
+    pub(super) output_archive: Option<PathBuf>,
 }
 
 /// Why a command line leads to no search.
@@ -89,7 +91,9 @@ impl Settings {
             shard: flags.own.shard,
         };
         let with_name = flags.output.with_filename
-            || (!flags.output.no_filename && selection.is_plural(&operands));
+            || (!flags.output.no_filename
+                && flags.own.output_archive.is_none()
+                && selection.is_plural(&operands));
         Ok(Self {
             style: style(&flags, &pattern_options, with_name),
             mode,
@@ -108,14 +112,29 @@ impl Settings {
             line_buffered: flags.output.line_buffered,
             no_messages: flags.output.no_messages,
             stats: flags.own.stats,
+            output_archive: flags.own.output_archive,
         })
+    }
+
+    /// The style, if the output can be cut from the inputs' grammars without printing any line.
+    pub(super) fn excerpt_style(&self) -> Option<&GrepStyle> {
+        let LineOptions { before, after, max_count, .. } = self.lines;
+        let takes_all = before.or(after).or(max_count).is_none();
+        match &self.style {
+            Style::Grep(style) if self.output_archive.is_some() && takes_all && style.is_bare() => {
+                Some(style)
+            }
+            _ => None,
+        }
     }
 
     /// Whether the answer is known, as it is to grep, without opening any input.
     pub(super) fn is_futile(&self) -> bool {
         let selects_nothing = self.lines.max_count == Some(0)
             || self.patterns.selects_nothing(&self.pattern_options, self.lines.invert);
-        selects_nothing && self.mode != Mode::List { matched: false }
+        selects_nothing
+            && self.mode != Mode::List { matched: false }
+            && self.output_archive.is_none()
     }
 }
 
@@ -275,7 +294,7 @@ fn palette(flags: &Flags) -> Palette {
         || env::var_os("TERM").is_some_and(|name| name != "dumb") && io::stdout().is_terminal();
     match flags.output.color {
         Some(When::Always) => {}
-        Some(When::Auto) if is_colour_terminal() => {}
+        Some(When::Auto) if flags.own.output_archive.is_none() && is_colour_terminal() => {}
         _ => return Palette::default(),
     }
     let variable = |name| env::var_os(name).unwrap_or_default().into_vec();

@@ -4,6 +4,7 @@ mod differential;
 mod extras;
 mod faults;
 mod like_grep;
+mod output_archive;
 mod pack;
 mod pipes;
 mod samples;
