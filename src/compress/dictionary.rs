@@ -1,7 +1,7 @@
 //! Finds the rules whose text starts at a position, and parses text with them.
 //!
 //! The texts are kept in a trie that takes eight bytes a step. Its edges lie in one hash table,
-//! behind a bit filter that fits the cache and answers for most of the edges that do not exist.
+//! behind a filter that fits the cache and answers for most of the edges that do not exist.
 
 use crate::grammar::FIRST_RULE;
 
@@ -14,8 +14,8 @@ const MAX_LEN: usize = 512;
 /// The symbol of an edge that only leads on to longer texts.
 const NO_SYMBOL: u32 = u32::MAX;
 
-/// Filter bits for each slot of the table, as a power of two.
-const FILTER_SHIFT: u32 = 4;
+/// Each byte of the filter has a bit for each length of edge.
+const FILTER_LEN: usize = 1 << 18;
 
 /// How many matches a careful parse tries at a position, and how much text it plans at a time.
 const CHOICES: usize = 3;
@@ -40,14 +40,14 @@ struct Node {
 }
 
 impl Node {
-    const ROOT: Self = Self { id: 0, hash: 0 };
+    /// A hash of zero would stay zero all along a run of NUL bytes.
+    const ROOT: Self = Self { id: 0, hash: 0x2545_f491_4f6c_dd1d };
 
     #[inline(always)]
     fn key(self, word: u64, len: usize) -> Key {
         let bytes = word & (u64::MAX >> (64 - 8 * len));
-        let seed = self.hash.rotate_left(29).wrapping_add((len as u64) << 59);
-        let hash = (bytes ^ seed).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        Key { bytes, origin: self.id << 4 | len as u32, hash }
+        let hash = (bytes ^ self.hash.rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        Key { bytes, origin: self.id << 4 | len as u32, hash, length_bit: 1 << (len - 1) }
     }
 }
 
@@ -56,6 +56,14 @@ struct Key {
     bytes: u64,
     origin: u32,
     hash: u64,
+    length_bit: u8,
+}
+
+impl Key {
+    #[inline(always)]
+    fn filter_index(self) -> usize {
+        (self.hash >> (u64::BITS - FILTER_LEN.ilog2())) as usize
+    }
 }
 
 /// A symbol whose text starts at the position in question.
@@ -66,13 +74,19 @@ struct Match {
 }
 
 /// The texts of a set of rules.
-#[derive(Default)]
 pub(super) struct Dictionary {
     edges: Vec<Edge>,
-    filter: Vec<u64>,
-    /// Brings a hash down to a bit of the filter.
+    filter: Box<[u8; FILTER_LEN]>,
+    /// Brings a hash down to a slot.
     shift: u32,
     texts: Vec<u8>,
+}
+
+impl Default for Dictionary {
+    fn default() -> Self {
+        let filter = vec![0; FILTER_LEN].try_into().expect("the length is right");
+        Self { edges: Vec::new(), filter, shift: 0, texts: Vec::new() }
+    }
 }
 
 /// The eight bytes at `at`, with zeros past the end.
@@ -104,9 +118,8 @@ impl Dictionary {
         let slots = (edge_bound * 3 / 2 + 64).next_power_of_two();
         self.edges.clear();
         self.edges.resize(slots, Edge::default());
-        self.filter.clear();
-        self.filter.resize((slots << FILTER_SHIFT) / 64, 0);
-        self.shift = 64 - slots.ilog2() - FILTER_SHIFT;
+        self.filter.fill(0);
+        self.shift = u64::BITS - slots.ilog2();
 
         // Each rule goes on from the last node on the path of its left half.
         let mut last_nodes = vec![Node::ROOT; FIRST_RULE];
@@ -132,23 +145,22 @@ impl Dictionary {
 
     fn insert(&mut self, key: Key) -> usize {
         self.find(key).unwrap_or_else(|slot| {
-            let bit = (key.hash >> self.shift) as usize;
-            self.filter[bit / 64] |= 1 << (bit % 64);
+            self.filter[key.filter_index()] |= key.length_bit;
             self.edges[slot] = Edge { bytes: key.bytes, origin: key.origin, symbol: NO_SYMBOL };
             slot
         })
     }
 
+    /// The key's length bit if the table may hold it, or else zero.
     #[inline(always)]
-    fn may_hold(&self, key: Key) -> bool {
-        let bit = (key.hash >> self.shift) as usize;
-        self.filter[bit / 64] >> (bit % 64) & 1 != 0
+    fn probe(&self, key: Key) -> u8 {
+        self.filter[key.filter_index()] & key.length_bit
     }
 
     /// The slot that holds `key`, or else the empty one where it belongs.
     #[inline(always)]
     fn find(&self, key: Key) -> Result<usize, usize> {
-        let mut slot = (key.hash >> self.shift >> FILTER_SHIFT) as usize;
+        let mut slot = (key.hash >> self.shift) as usize;
         loop {
             let edge = &self.edges[slot];
             if edge.bytes == key.bytes && edge.origin == key.origin {
@@ -167,7 +179,7 @@ impl Dictionary {
         let mut depth = 0;
         while let Some(&bytes) = text[depth * STEP..].first_chunk() {
             let key = path[depth].key(u64::from_le_bytes(bytes), STEP);
-            let Some(Ok(slot)) = self.may_hold(key).then(|| self.find(key)) else { break };
+            let Some(Ok(slot)) = (self.probe(key) != 0).then(|| self.find(key)) else { break };
             depth += 1;
             path[depth] = Node { id: slot as u32 + 1, hash: key.hash };
         }
@@ -176,7 +188,7 @@ impl Dictionary {
             let word = word_at(text, at);
             let mut lengths = 0u32;
             for len in 1..STEP {
-                lengths |= u32::from(self.may_hold(node.key(word, len))) << len;
+                lengths |= u32::from(self.probe(node.key(word, len))) << 1;
             }
             lengths &= (2 << (text.len() - at).min(STEP)) - 1;
             while let Some(len) = lengths.checked_ilog2() {
@@ -201,6 +213,9 @@ impl Dictionary {
 
     /// Appends a parse of `text` that always takes the longest match.
     pub(super) fn parse_greedily(&self, mut text: &[u8], sequence: &mut Vec<u32>) {
+        if self.texts.len() == FIRST_RULE {
+            return sequence.extend(text.iter().map(|&byte| u32::from(byte)));
+        }
         let mut path = EMPTY_PATH;
         while !text.is_empty() {
             let mut longest = Match::default();
