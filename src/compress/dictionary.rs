@@ -3,6 +3,7 @@
 //! The texts are kept in a trie that takes eight bytes a step. Its edges lie in one hash table,
 //! behind a filter that fits the cache and answers for most of the edges that do not exist.
 
+use super::HASH_FACTOR;
 use crate::grammar::FIRST_RULE;
 
 /// Bytes on a full edge. Only full edges have children.
@@ -46,7 +47,7 @@ impl Node {
     #[inline(always)]
     fn key(self, word: u64, len: usize) -> Key {
         let bytes = word & (u64::MAX >> (64 - 8 * len));
-        let hash = (bytes ^ self.hash.rotate_left(29)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let hash = (bytes ^ self.hash.rotate_left(29)).wrapping_mul(HASH_FACTOR);
         Key { bytes, origin: self.id << 4 | len as u32, hash, length_bit: 1 << (len - 1) }
     }
 }

@@ -91,16 +91,17 @@ impl Draft {
         self.sequence.resize(old_len + growth, 0);
         let (mut end, mut pending) = (self.sequence.len(), Vec::new());
         for index in (0..old_len).rev() {
-            let mut next = Some(self.sequence[index]);
-            while let Some(symbol) = next {
-                match names[symbol as usize] {
-                    REMOVED => pending.extend(self.rules[symbol as usize - FIRST_RULE]),
-                    name => {
-                        end -= 1;
-                        self.sequence[end] = name;
-                    }
+            let mut symbol = self.sequence[index];
+            loop {
+                while names[symbol as usize] == REMOVED {
+                    let [left, right] = self.rules[symbol as usize - FIRST_RULE];
+                    pending.push(left);
+                    symbol = right;
                 }
-                next = pending.pop();
+                end -= 1;
+                self.sequence[end] = names[symbol as usize];
+                let Some(left) = pending.pop() else { break };
+                symbol = left;
             }
         }
         self.rules = kept;

@@ -9,6 +9,9 @@ pub(super) const MIN_COUNT: u32 = 3;
 /// Below this size, pairs that occur just twice are all there is to find.
 const TINY_BLOCK: usize = 1 << 10;
 
+/// From this size, the rules take a noticeable share of a search's time.
+const LARGE_BLOCK: usize = 2 << 20;
+
 /// How much time to spend for a smaller archive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -35,13 +38,13 @@ impl Level {
 
     /// How often a pair must occur in a block to get a rule.
     pub(super) fn min_count(self, text_len: usize) -> u32 {
-        let growing_to = |limit| (text_len >> 18).clamp(MIN_COUNT as usize, limit) as u32;
         match self {
             _ if text_len < TINY_BLOCK => 2,
-            Self::Fast => growing_to(12),
-            Self::Default => MIN_COUNT,
+            _ if text_len < LARGE_BLOCK => MIN_COUNT,
+            // A rule costs a search about as much as four symbols do.
+            Self::Fast | Self::Default => 4,
             // Coding by frequency makes symbols cheaper, so a rule must save more of them.
-            Self::Best => growing_to(5),
+            Self::Best => 5,
         }
     }
 

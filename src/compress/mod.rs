@@ -10,6 +10,7 @@ mod draft;
 mod join;
 mod level;
 mod pipeline;
+mod one_pass;
 mod queue;
 mod repair;
 mod split;
@@ -25,7 +26,7 @@ use self::level::MIN_COUNT;
 pub(crate) use self::pipeline::Pipeline;
 pub(crate) use self::split::{MAX_BLOCK_SIZE, Splitter};
 use self::{dictionary::Dictionary, draft::Draft, repair::RePair};
-use crate::grammar::{Block, FIRST_RULE};
+use crate::grammar::{Block, FIRST_RULE, Symbol};
 
 /// As many as 18 bits can number. Most blocks keep only as many as 16 bits can.
 const MAX_RULES: usize = (1 << 18) - FIRST_RULE;
@@ -39,8 +40,14 @@ const MIN_SAMPLE: usize = 8 << 10;
 /// If a sample of this size does not shrink, the block is given up.
 const TELLING_SAMPLE: usize = 64 << 10;
 
+/// A shorter block has too small a sample for pairing in one pass to build on.
+const SMALL_BLOCK: usize = 256 << 10;
+
 /// RePair takes up to 40 bytes a symbol, so it sees no more than this many.
 const MAX_REPAIR_LEN: usize = 3 << 20;
+
+/// For multiplicative hashing: 2^64 over the golden ratio.
+const HASH_FACTOR: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// Turns blocks of text into grammars, keeping its buffers from one to the next.
 pub(crate) struct Compressor {
@@ -84,6 +91,21 @@ impl Compressor {
 
         let min_count = self.level.min_count(text.len());
         self.parse([text], Dictionary::parse_greedily);
+        if self.level == Level::Fast && text.len() >= SMALL_BLOCK {
+            one_pass::run(&mut self.draft, u16::COUNT - FIRST_RULE);
+        } else {
+            self.refine(text, min_count);
+        }
+        let shapes = [self.draft.shape()].into_iter().chain(self.draft.narrower_shapes());
+        let cheapest = shapes
+            .filter(|shape| shape.rules > 0)
+            .min_by_key(|&shape| self.level.cost(shape, text.len()));
+        self.draft.prune(cheapest.map_or(0, |shape| shape.rules), min_count);
+        !self.draft.rules.is_empty()
+    }
+
+    /// Lets RePair learn from the whole block, which the draft's sequence stands for.
+    fn refine(&mut self, text: &[u8], min_count: u32) {
         let mut whole = self.learn(min_count);
         if self.level == Level::Best {
             self.parse([text], Dictionary::parse_carefully);
@@ -94,12 +116,6 @@ impl Compressor {
             self.repair = RePair::default();
             self.parse([text], Dictionary::parse_greedily);
         }
-        let shapes = [self.draft.shape()].into_iter().chain(self.draft.narrower_shapes());
-        let cheapest = shapes
-            .filter(|shape| shape.rules > 0)
-            .min_by_key(|&shape| self.level.cost(shape, text.len()));
-        self.draft.prune(cheapest.map_or(0, |shape| shape.rules), min_count);
-        !self.draft.rules.is_empty()
     }
 
     /// Makes the draft's sequence stand for `pieces`, with the rules learnt so far.

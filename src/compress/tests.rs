@@ -216,6 +216,20 @@ fn repair_leaves_no_frequent_pair() {
 }
 
 #[test]
+fn pairing_in_one_pass_keeps_the_text_and_the_limit() {
+    let mut rng = Rng::with_seed(8);
+    for _ in 0..200 {
+        let (len, max_rules) = (rng.usize(..2000), rng.usize(..60));
+        let text = repetitive_bytes(&mut rng, len);
+        let mut draft = draft_of(&text);
+        one_pass::run(&mut draft, max_rules);
+        assert!(draft.rules.len() <= max_rules);
+        assert!(draft.sequence.len() + draft.rules.len() <= len);
+        assert_eq!(text_of(&draft, len), text);
+    }
+}
+
+#[test]
 fn parsers_take_the_longest_match_or_do_better() {
     let (mut rng, mut dictionary) = (Rng::with_seed(6), Dictionary::default());
     for _ in 0..30 {

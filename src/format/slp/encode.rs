@@ -59,7 +59,7 @@ pub(crate) fn encode_block(block: &Block, packing: Packing) -> Result<EncodedBlo
         grammar => grammar_body(grammar, packing)?,
         text => text_body(text, packing)?,
     );
-    let poor = block.text_len() / 3 < body.len() as u64;
+    let poor = block.text_len() / 5 * 2 < body.len() as u64;
     if poor && !matches!(block, Block::Text(_)) {
         let mut text = Vec::new();
         block.expand(|piece| {
