@@ -1,4 +1,4 @@
-//! Pairing in a single pass. It is several times faster than RePair, and finds repeats that lie close.
+//! Pairing in a single pass: several times faster than RePair, but blind to repeats far apart.
 
 use super::HASH_FACTOR;
 use super::draft::Draft;

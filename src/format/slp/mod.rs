@@ -21,7 +21,7 @@ mod tests;
 mod writer;
 
 pub(crate) use body::plain_width;
-pub(crate) use encode::{EncodedBlock, Packing, encode_block};
+pub(crate) use encode::{Packing, encode_block};
 pub(crate) use frame::Frame;
 pub(crate) use header::{MAGIC, starts_archive};
 pub(crate) use reader::FrameReader;

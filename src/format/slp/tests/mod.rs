@@ -8,6 +8,7 @@ mod golden;
 use bytes::Bytes;
 use fastrand::Rng;
 
+use super::encode::EncodedBlock;
 use super::header::{Header, Kind};
 use super::*;
 use crate::format::Source;
