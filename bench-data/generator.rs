@@ -112,7 +112,8 @@ impl Visitor {
             0 => format!("curl/8.{}.0", traits.skewed(12)),
             1 => "Mozilla/5.0 (compatible; ExampleBot/2.1; +https://bot.example.net/)".to_owned(),
             _ => format!(
-                "Mozilla/5.0 ({}) AppleWebKit/537.36 (KHTML, like Gecko) Chrome/{}.0.0.0 Safari/537.36",
+                "Mozilla/5.0 ({}) AppleWebKit/537.36 (KHTML, like Gecko) \
+                 Chrome/{}.0.0.0 Safari/537.36",
                 traits.pick(SYSTEMS),
                 131 - traits.skewed(20),
             ),

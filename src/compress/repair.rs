@@ -55,7 +55,7 @@ struct Pairs {
     positions: Vec<u32>,
     queue: Queue,
     min_count: u32,
-    /// For each partner in the batch at hand, its count and then its pair. All zero between batches.
+    /// For each partner in the batch at hand, its count and then its pair. Zero between batches.
     tally: Vec<u32>,
     partners: Vec<u32>,
 }

@@ -23,7 +23,7 @@ impl Frame {
         self.header.extent
     }
 
-    /// The text before this block, counting earlier archives of the input and blocks lost to damage.
+    /// The text before this block, counting earlier archives and blocks lost to damage.
     pub(crate) fn start(&self) -> Extent {
         self.start
     }

@@ -3,6 +3,7 @@
 use super::super::fields::Fields;
 use super::super::rules::Sorted;
 use super::*;
+use crate::grammar::with_grammar;
 
 fn round_trip(block: &Block, packing: Packing) -> (Kind, Block) {
     let archive = archive_of([encode_block(block, packing).unwrap()]);
@@ -49,7 +50,7 @@ fn deep_grammars_round_trip_on_both_sides_of_16_bits() {
             fields::pad(&mut bytes);
             let decoded = body::decode(kind, &bytes.into(), grammar.text_len()).unwrap();
             assert_eq!(matches!(decoded, Block::Narrow(_)), is_narrow);
-            let again = crate::grammar::with_grammar!(&decoded, grammar => Sorted::new(grammar), _ => panic!());
+            let again = with_grammar!(&decoded, grammar => Sorted::new(grammar), _ => panic!());
             assert!(again.rules == grammar.rules() && again.sequence == grammar.sequence());
         }
     }
