@@ -80,8 +80,9 @@ impl<'a, 'r> LineWriter<'a, 'r> {
     fn write_all(mut self, matcher: &mut Matcher, invert: bool) -> Result<Finding, Halt> {
         // A run of matching lines is written once it is known to be whole.
         let (mut matching, mut other_start) = (0..0, 0);
+        let mut lines = matcher.matching_lines(self.text);
         loop {
-            let line = matcher.find_line(self.text, matching.end)?;
+            let line = lines.next().transpose()?;
             match line {
                 Some(line) if line.start == matching.end => matching.end = line.end + 1,
                 _ => {

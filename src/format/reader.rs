@@ -118,6 +118,14 @@ impl Reader {
         self.format
     }
 
+    /// The frames that are still to come, if the input is an archive that can be read twice.
+    pub(crate) fn frames_ahead(&self) -> Result<Option<FrameReader>> {
+        match &self.body {
+            Body::Slp(frames) => frames.try_clone(),
+            _ => Ok(None),
+        }
+    }
+
     /// The size of the input as it is stored, unless it is a stream.
     pub(crate) fn stored_len(&self) -> Option<u64> {
         self.stored_len

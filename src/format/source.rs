@@ -83,6 +83,21 @@ impl Source {
         Self { supply: Supply::Stream(stream), position: 0, len: None }
     }
 
+    /// A second cursor at the same place, unless the input is a stream.
+    pub(crate) fn try_clone(&self) -> Result<Option<Self>> {
+        let supply = match &self.supply {
+            Supply::Memory(bytes) => Supply::Memory(bytes.clone()),
+            Supply::Mapped(windows) => Supply::Mapped(Windows {
+                file: windows.file.try_clone()?,
+                notice: Arc::clone(&windows.notice),
+                window: windows.window.clone(),
+                ..*windows
+            }),
+            Supply::Stream(_) => return Ok(None),
+        };
+        Ok(Some(Self { supply, ..*self }))
+    }
+
     /// The size of the whole input, if that was known on opening it.
     pub(crate) fn stored_len(&self) -> Option<u64> {
         self.len

@@ -112,6 +112,10 @@ impl Block {
         )
     }
 
+    pub(crate) fn first_nul(&self) -> Result<Option<u64>> {
+        Ok(self.offset_after(0, 1)?.map(|after| after - 1))
+    }
+
     /// The part of the text that lies in `range`, still compressed.
     pub(crate) fn slice(&self, range: Range<u64>) -> Result<Block> {
         let end = range.end.min(self.text_len());

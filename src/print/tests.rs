@@ -5,6 +5,10 @@ use crate::pattern::{Pattern, PatternOptions};
 use crate::search::{Line, Sink};
 
 impl Output for Vec<u8> {
+    fn lines(&mut self, lines: crate::grammar::Block) {
+        self.extend(lines.bytes());
+    }
+
     fn text(&mut self, bytes: &mut Vec<u8>) {
         self.append(bytes);
     }

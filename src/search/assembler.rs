@@ -3,7 +3,6 @@
 use std::ops::ControlFlow;
 
 use super::open_line::OpenLine;
-use super::opening::{Opening, UTF8_MARK};
 use super::pool::Lease;
 use super::sink::Target;
 use super::{Binary, Line, Outcome, Searcher};
@@ -13,6 +12,8 @@ use crate::grammar::{Block, Builder, Extent, LineEnds, too_long};
 
 /// A count trades an open line of this much memory for a short one with the same effect.
 const LONG_LINE: usize = 4 << 20;
+
+const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// What a job tells the assembler.
 pub(super) enum Event {
@@ -39,7 +40,6 @@ pub(super) struct Assembler<'a, 'p> {
     at: Extent,
     /// Whether `at` must be taken from the next block that knows it.
     is_adrift: bool,
-    open_line_has_mark: bool,
     is_binary: bool,
     is_over: bool,
     outcome: Outcome,
@@ -48,7 +48,6 @@ pub(super) struct Assembler<'a, 'p> {
 impl<'a, 'p> Assembler<'a, 'p> {
     pub(super) fn new(
         searcher: &'a Searcher<'p>,
-        opening: Opening,
         want: Want,
         target: Target<'a>,
         on_fault: &'a mut (dyn FnMut(Error) + Send),
@@ -63,7 +62,6 @@ impl<'a, 'p> Assembler<'a, 'p> {
             shorten_at: LONG_LINE,
             at: Extent::default(),
             is_adrift: true,
-            open_line_has_mark: opening.has_utf8_mark,
             is_binary: false,
             is_over: false,
             outcome: Outcome::default(),
@@ -76,9 +74,12 @@ impl<'a, 'p> Assembler<'a, 'p> {
         if self.is_over { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 
-    pub(super) fn finish(mut self) -> Outcome {
+    /// `has_nul` tells of a NUL that may lie in a later shard.
+    pub(super) fn finish(mut self, has_nul: bool) -> Outcome {
         if !self.is_over {
-            let result = self.end_unfinished_line();
+            let result = self
+                .end_unfinished_line()
+                .and_then(|()| if has_nul { self.turn_binary() } else { Ok(()) });
             self.settle(result);
         }
         let Stats { bytes_expanded, .. } = std::mem::take(&mut self.worker.stats);
@@ -160,10 +161,12 @@ impl<'a, 'p> Assembler<'a, 'p> {
 
     fn extend_line(&mut self, piece: Block) -> Result<()> {
         self.open.push(piece)?;
-        if self.want.is_count() && self.open.memory() > self.shorten_at && !self.open_line_has_mark
-        {
+        if self.want.is_count() && self.open.memory() > self.shorten_at {
             let start = self.open.take()?;
-            let short = self.worker.shorten(&self.searcher.query, &start)?;
+            let short = match self.has_mark(&start) {
+                true => None,
+                false => self.worker.shorten(&self.searcher.query, &start)?,
+            };
             if short.is_none() {
                 self.shorten_at = usize::MAX;
             }
@@ -179,10 +182,11 @@ impl<'a, 'p> Assembler<'a, 'p> {
 
     fn end_line(&mut self) -> Result<(), Halt> {
         let line = self.open.take()?;
+        self.shorten_at = LONG_LINE;
         if self.at == Extent::default() {
             self.outcome.first_line_ends_in_crlf = line.last_byte() == Some(b'\r');
         }
-        let (selected, mark_len) = match std::mem::take(&mut self.open_line_has_mark) {
+        let (selected, mark_len) = match self.has_mark(&line) {
             true => self.judge_marked(&line)?,
             false => (self.worker.selects(&self.searcher.query, &line)?, 0),
         };
@@ -208,6 +212,12 @@ impl<'a, 'p> Assembler<'a, 'p> {
             }
         }
         self.advance(selected.into(), Extent { bytes: line.text_len().wrapping_add(1), lines: 1 })
+    }
+
+    fn has_mark(&self, open_line: &Block) -> bool {
+        self.searcher.options.honour_bom
+            && self.at == Extent::default()
+            && open_line.bytes().take(UTF8_MARK.len()).eq(UTF8_MARK.iter().copied())
     }
 
     /// The mark is no part of the first line, unless the pattern asks for it: unless the line

@@ -1,5 +1,6 @@
 //! The stream of jobs that one input makes, and the thread that reads ahead for it.
 
+use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::thread;
 use std::time::Duration;
@@ -7,8 +8,9 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
 
 use crate::error::{Error, Result};
+use crate::format::slp::Frame;
 use crate::format::{Part, Reader};
-use crate::grammar::{Block, Extent};
+use crate::grammar::Block;
 
 /// Jobs that the reading thread may be ahead of the search.
 const READ_AHEAD: usize = 4;
@@ -16,42 +18,22 @@ const READ_AHEAD: usize = 4;
 const SMALL_STREAM: u64 = 64 << 10;
 
 /// One block to search, or the fault that stands in its place.
-pub(super) struct Job {
-    pub(super) content: Content,
-    /// The text before it and its own newlines, where the format records them.
-    pub(super) start: Option<Extent>,
-    pub(super) newlines: Option<u64>,
-}
-
-pub(super) enum Content {
-    Packed(Part),
-    Decoded(Result<Block>),
-}
-
-impl Content {
-    pub(super) fn decode(self) -> Result<Block> {
-        match self {
-            Self::Packed(part) => part.decode(),
-            Self::Decoded(block) => block,
-        }
-    }
-}
+pub(super) struct Job(pub(super) Result<Part>);
 
 impl Job {
     pub(super) fn decoded(block: Result<Block>) -> Self {
-        Self { content: Content::Decoded(block), start: None, newlines: None }
+        Self(block.map(Part::Decoded))
     }
-}
 
-impl From<Result<Part>> for Job {
-    fn from(part: Result<Part>) -> Self {
-        match part {
-            Ok(part) => Self {
-                start: part.frame().map(|frame| frame.start()),
-                newlines: part.extent().map(|extent| extent.lines),
-                content: Content::Packed(part),
-            },
-            Err(error) => Self::decoded(Err(error)),
+    pub(super) fn frame(&self) -> Option<&Frame> {
+        self.0.as_ref().ok()?.frame()
+    }
+
+    /// For a look ahead. A fault is left to be reported in its turn.
+    pub(super) fn block(&self) -> Option<Cow<'_, Block>> {
+        match self.0.as_ref().ok()? {
+            Part::Decoded(block) => Some(Cow::Borrowed(block)),
+            Part::Frame(frame) => frame.decode().ok().map(Cow::Owned),
         }
     }
 }
@@ -66,8 +48,7 @@ pub(super) struct Feed {
 }
 
 enum Rest {
-    Ended,
-    Here(Box<Reader>),
+    Here(Box<dyn Iterator<Item = Result<Part>> + Send>),
     Elsewhere(Receiver<Job>),
 }
 
@@ -78,14 +59,18 @@ impl Feed {
         let is_small = reader.stored_len().is_some_and(|len| len < SMALL_STREAM);
         if may_block || (threads > 1 && decodes_as_it_reads && !is_small) {
             return Self::on_thread(may_block, |jobs| {
-                let _ = { reader }.try_for_each(|part| jobs.send(part.into()));
+                let _ = { reader }.try_for_each(|part| jobs.send(Job(part)));
             });
         }
-        Ok(Self::with(Rest::Here(Box::new(reader)), false))
+        Ok(Self::here(reader))
     }
 
-    pub(super) fn of(jobs: VecDeque<Job>) -> Self {
-        Self { front: jobs, ..Self::with(Rest::Ended, false) }
+    pub(super) fn here(parts: impl Iterator<Item = Result<Part>> + Send + 'static) -> Self {
+        Self::with(Rest::Here(Box::new(parts.fuse())), false)
+    }
+
+    pub(super) fn of(blocks: Vec<Block>) -> Self {
+        Self::here(blocks.into_iter().map(|block| Ok(Part::Decoded(block))))
     }
 
     /// The thread is never joined, since it may be waiting on a pipe; its next send ends it.
@@ -121,8 +106,8 @@ impl Feed {
             && let Rest::Here(reader) = &mut self.rest
         {
             match reader.next() {
-                Some(part) => self.front.push_back(part.into()),
-                None => self.rest = Rest::Ended,
+                Some(part) => self.front.push_back(Job(part)),
+                None => break,
             }
         }
         self.front.len() >= 2 || matches!(self.rest, Rest::Elsewhere(_))
@@ -144,8 +129,7 @@ impl Iterator for Feed {
 
     fn next(&mut self) -> Option<Job> {
         self.front.pop_front().or_else(|| match &mut self.rest {
-            Rest::Ended => None,
-            Rest::Here(reader) => reader.next().map(Job::from),
+            Rest::Here(reader) => reader.next().map(Job),
             Rest::Elsewhere(jobs) => select_biased! {
                 recv(self.cancelled) -> _ => None,
                 recv(jobs) -> job => job.ok(),

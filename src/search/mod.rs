@@ -22,13 +22,14 @@ use self::feed::{Feed, Job};
 use self::opening::Opening;
 use self::pool::Pool;
 pub(crate) use self::shard::Shard;
+use self::shard::Share;
 use self::sink::Target;
 pub(crate) use self::sink::{ExcerptSink, Line, Sink};
 use crate::engine::{Context, Halt, Query, Want, Worker};
 pub(crate) use crate::engine::{Engine, Stats};
-use crate::error::Error;
+use crate::error::{Error, Result};
 use crate::format::Reader;
-use crate::grammar::{Block, Extent, LineEnds};
+use crate::grammar::{Block, LineEnds};
 use crate::in_order::{Outlet, in_order};
 use crate::pattern::Pattern;
 
@@ -101,7 +102,7 @@ impl<'p> Searcher<'p> {
         mut on_fault: impl FnMut(Error) + Send,
     ) -> Outcome {
         let want = Want::Count { enough: limit.unwrap_or(u64::MAX) };
-        self.search(reader, run, want, Target::Count, &mut on_fault)
+        self.search(self.open(reader, run, want), run.threads, want, Target::Count, &mut on_fault)
     }
 
     /// Hands the selected lines and their context to `sink`, until it breaks.
@@ -113,13 +114,9 @@ impl<'p> Searcher<'p> {
         mut on_fault: impl FnMut(Error) + Send,
     ) -> Outcome {
         let (before, after) = (self.options.before_context, self.options.after_context);
-        self.search(
-            reader,
-            run,
-            Want::Lines(Context { before, after }),
-            Target::Lines(sink),
-            &mut on_fault,
-        )
+        let want = Want::Lines(Context { before, after });
+        let opened = self.open(reader, run, want);
+        self.search(opened, run.threads, want, Target::Lines(sink), &mut on_fault)
     }
 
     /// Hands the selected lines to `sink` without expanding them, in time that follows the
@@ -131,59 +128,61 @@ impl<'p> Searcher<'p> {
         sink: &mut dyn ExcerptSink,
         mut on_fault: impl FnMut(Error) + Send,
     ) -> Outcome {
-        self.search(reader, run, Want::Excerpt, Target::Excerpt(sink), &mut on_fault)
+        let opened = self.open(reader, run, Want::Excerpt);
+        self.search(opened, run.threads, Want::Excerpt, Target::Excerpt(sink), &mut on_fault)
     }
 
     /// The same for a text of one block.
-    pub(crate) fn excerpt_block(
-        &self,
-        block: Block,
-        sink: &mut dyn ExcerptSink,
-    ) -> Result<(), Error> {
-        let (feed, mut result) = (Feed::of([Job::decoded(Ok(block))].into()), Ok(()));
-        self.search_feed(feed, 1, Want::Excerpt, Target::Excerpt(sink), &mut |e| result = Err(e));
+    pub(crate) fn excerpt_block(&self, block: Block, sink: &mut dyn ExcerptSink) -> Result<()> {
+        let (mut result, opened) = (Ok(()), Ok((Opening::default(), Feed::of(vec![block]))));
+        self.search(opened, 1, Want::Excerpt, Target::Excerpt(sink), &mut |e| result = Err(e));
         result
+    }
+
+    /// Whether the place of the first NUL matters. A count only needs NULs to end lines.
+    fn minds_nul(&self, want: Want) -> bool {
+        match self.options.binary {
+            Binary::Text => false,
+            Binary::Detect => !want.is_count(),
+            Binary::Skip => true,
+        }
+    }
+
+    fn open(&self, reader: Reader, run: Run, want: Want) -> Result<(Opening, Feed)> {
+        let (find_mark, find_nul) = (self.options.honour_bom, self.minds_nul(want));
+        let reader = match self.options.shard {
+            Some(shard) => match shard.share(reader, find_mark, find_nul)? {
+                Share::Whole(reader) => *reader,
+                Share::Run(opening, feed) => return Ok((opening, feed)),
+            },
+            None => reader,
+        };
+        Opening::read(Feed::new(reader, run.threads)?, find_mark, find_nul)
     }
 
     fn search<'a>(
         &'a self,
-        reader: Reader,
-        run: Run,
-        want: Want,
-        target: Target<'a>,
-        on_fault: &'a mut (dyn FnMut(Error) + Send),
-    ) -> Outcome {
-        match Feed::new(reader, run.threads) {
-            Ok(feed) => self.search_feed(feed, run.threads, want, target, on_fault),
-            Err(error) => failed(error, on_fault),
-        }
-    }
-
-    fn search_feed<'a>(
-        &'a self,
-        feed: Feed,
+        opened: Result<(Opening, Feed)>,
         threads: usize,
         want: Want,
         target: Target<'a>,
         on_fault: &'a mut (dyn FnMut(Error) + Send),
     ) -> Outcome {
-        let minds_nul = match self.options.binary {
-            Binary::Text => false,
-            Binary::Detect => !want.is_count(),
-            Binary::Skip => true,
-        };
-        let (opening, mut feed) = match Opening::read(feed, self.options.honour_bom, minds_nul) {
+        let (opening, mut feed) = match opened {
             Ok(opened) => opened,
-            Err(error) => return failed(error, on_fault),
+            Err(error) => {
+                on_fault(error);
+                return Outcome { is_faulty: true, ..Outcome::default() };
+            }
         };
-        let mut assembler = Assembler::new(self, opening, want, target, on_fault);
+        let mut assembler = Assembler::new(self, want, target, on_fault);
         if opening.is_binary && assembler.accept(Event::Nul).is_break() {
-            return assembler.finish();
+            return assembler.finish(true);
         }
 
         // The first job known to hold a NUL. Later ones need not look for theirs.
         let first_binary =
-            AtomicU64::new(if minds_nul && !opening.is_binary { u64::MAX } else { 0 });
+            AtomicU64::new(if self.minds_nul(want) && !opening.is_binary { u64::MAX } else { 0 });
         let threads = if threads > 1 && feed.has_several_jobs() { threads } else { 1 };
         let mut canceller = feed.canceller();
         in_order(
@@ -207,7 +206,7 @@ impl<'p> Searcher<'p> {
                 flow
             },
         );
-        assembler.finish()
+        assembler.finish(opening.has_nul)
     }
 
     /// With `met_nul`, the block is searched in two parts if it holds a NUL.
@@ -229,32 +228,28 @@ impl<'p> Searcher<'p> {
                 outlet.send(Event::Found(finding), weight)
             })
         };
-        let block = job.content.decode()?;
-        // An archive counts newlines, which says nothing of lines that end in NUL.
-        let counts_lines = self.query.line_ends().terminator() == b'\n';
-        if let Some(start) = job.start {
-            send(Event::Start(Extent {
-                lines: if counts_lines { start.lines } else { 0 },
-                ..start
-            }))?;
+        let part = job.0?;
+        let header = part.frame().map(|frame| (frame.start(), frame.extent(), frame.traits()));
+        let block = part.decode()?;
+        let (mut first_nul, mut line_count) = (None, None);
+        if let Some((mut start, extent, traits)) = header {
+            // An archive counts newlines, which says nothing of lines that end in NUL.
+            let line_ends = self.query.line_ends();
+            start.lines *= u64::from(line_ends.contains(b'\n'));
+            send(Event::Start(start))?;
+            first_nul = traits.first_nul;
+            let only_newlines =
+                line_ends.contains(b'\n') && !(line_ends.contains(0) && first_nul.is_some());
+            line_count = only_newlines.then_some(extent.lines);
+        } else if met_nul.is_some() {
+            first_nul = block.first_nul()?;
         }
-        let Some(met_nul) = met_nul else {
-            return search(
-                &block,
-                job.newlines.filter(|_| self.query.line_ends() == LineEnds::only(b'\n')),
-            );
-        };
-        let Some(after_nul) = block.offset_after(0, 1)? else {
-            return search(&block, job.newlines);
+        let Some((first_nul, met_nul)) = first_nul.zip(met_nul) else {
+            return search(&block, line_count);
         };
         met_nul();
-        search(&block.slice(0..after_nul - 1)?, None)?;
+        search(&block.slice(0..first_nul)?, None)?;
         send(Event::Nul)?;
-        search(&block.slice(after_nul - 1..u64::MAX)?, None)
+        search(&block.slice(first_nul..u64::MAX)?, None)
     }
-}
-
-fn failed(error: Error, on_fault: &mut dyn FnMut(Error)) -> Outcome {
-    on_fault(error);
-    Outcome { is_faulty: true, ..Outcome::default() }
 }

@@ -48,13 +48,17 @@ impl ExcerptSink for Collect {
 }
 
 fn run(searcher: &Searcher, blocks: &[Block], want: Want, sink: Option<&mut Collect>) -> Outcome {
-    let jobs = blocks.iter().map(|block| Job::decoded(Ok(block.clone()))).collect();
+    let opened = Opening::read(
+        Feed::of(blocks.to_vec()),
+        searcher.options.honour_bom,
+        searcher.minds_nul(want),
+    );
     let sink = match sink {
         None => Target::Count,
         Some(sink) if want == Want::Excerpt => Target::Excerpt(sink),
         Some(sink) => Target::Lines(sink),
     };
-    searcher.search_feed(Feed::of(jobs), 1 + blocks.len() % 3, want, sink, &mut |e| panic!("{e}"))
+    searcher.search(opened, 1 + blocks.len() % 3, want, sink, &mut |e| panic!("{e}"))
 }
 
 fn count(searcher: &Searcher, blocks: &[Block]) -> Outcome {
@@ -186,10 +190,9 @@ fn a_line_too_long_to_print_is_still_counted() {
     let searcher = Searcher::new(&pattern, SearchOptions::default());
     assert_eq!(count(&searcher, &blocks).selected, 1);
     let (mut faults, mut sink) = (Vec::new(), Collect::default());
-    let feed = Feed::of([Job::decoded(Ok(blocks[0].clone()))].into());
+    let feed = Ok((Opening::default(), Feed::of(blocks.to_vec())));
     let want = Want::Lines(Context::default());
-    searcher
-        .search_feed(feed, 1, want, Target::Lines(&mut sink), &mut |e| faults.push(e.to_string()));
+    searcher.search(feed, 1, want, Target::Lines(&mut sink), &mut |e| faults.push(e.to_string()));
     assert!(matches!(&faults[..], [fault] if fault.contains("too long")), "{faults:?}");
 }
 

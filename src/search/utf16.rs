@@ -4,6 +4,7 @@ use encoding_rs::{Decoder, Encoding};
 
 use super::feed::{Feed, Job};
 use crate::error::{Error, Result};
+use crate::format::Part;
 use crate::grammar::Block;
 
 /// The mark is dropped, and a broken code unit becomes U+FFFD.
@@ -13,7 +14,7 @@ pub(super) fn transcode(feed: Feed, encoding: &'static Encoding) -> Result<Feed>
         let send = |block| jobs.send(Job::decoded(block)).is_ok();
         for job in feed {
             let mut is_wanted = true;
-            let result = job.content.decode().and_then(|block| {
+            let result = job.0.and_then(Part::decode).and_then(|block| {
                 block.expand(|utf16| {
                     is_wanted = send(Ok(convert(&mut decoder, utf16, false)));
                     if is_wanted { Ok(()) } else { Err(Error::refused("stopped")) }

@@ -48,20 +48,14 @@ struct Tally {
 
 impl Tally {
     fn of(part: Part) -> Result<Self> {
-        let frame = part.frame().map(|frame| (frame.extent(), frame.ends_line()));
+        let known = part.extent();
         let block = part.verify()?;
-        let (extent, ends_line) = match (frame, &block) {
-            (Some(known), _) => known,
-            (None, Block::Text(text)) => (block.extent(b'\n')?, text.ends_with(b"\n")),
-            (None, _) => {
-                let extent = block.extent(b'\n')?;
-                (extent, block.offset_after(b'\n', extent.lines)? == Some(extent.bytes))
-            }
-        };
+        let extent = known.map_or_else(|| block.extent(b'\n'), Ok)?;
+        let has_open_line = block.last_byte().is_some_and(|byte| byte != b'\n');
         // The pieces in which a stream's text happens to come are not blocks of the file.
-        let is_block = frame.is_some() || !matches!(block, Block::Text(_));
+        let is_block = known.is_some() || !matches!(block, Block::Text(_));
         let rules = block.rule_count() as u64;
-        Ok(Self { extent, has_open_line: !ends_line, blocks: is_block.into(), rules })
+        Ok(Self { extent, has_open_line, blocks: is_block.into(), rules })
     }
 
     fn append(&mut self, next: Self) {

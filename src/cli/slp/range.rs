@@ -53,7 +53,7 @@ impl Range {
     pub(super) fn starts_before(self, end: Extent, part: &Part) -> bool {
         match self {
             Self::Lines(span) => {
-                let ends_line = part.frame().is_some_and(|frame| frame.ends_line());
+                let ends_line = part.frame().is_some_and(|frame| frame.traits().ends_line);
                 end.lines > span.start || end.lines == span.start && !ends_line
             }
             Self::Bytes(span) => end.bytes > span.start,

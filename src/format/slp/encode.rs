@@ -1,11 +1,11 @@
 //! Chooses how a block is kept, and prepares its frame.
 
 use super::fields::{MAX_ZSTD_LEN, pad, put_zstd};
-use super::header::{self, Header, Kind, Place};
+use super::header::{self, Header, Kind, Place, Traits};
 use super::rules::{MAX_SYMBOLS, Sorted};
 use super::{body, dense};
 use crate::error::{Error, Result};
-use crate::grammar::{Block, Extent, FIRST_RULE, Grammar, Symbol, with_grammar};
+use crate::grammar::{Block, Extent, Grammar, Symbol, with_grammar};
 
 /// A grammar may exceed its text by this many bytes and stay a grammar, so that tiny blocks take
 /// the same path through a reader as large ones.
@@ -30,12 +30,12 @@ pub(crate) struct EncodedBlock {
 }
 
 impl EncodedBlock {
-    pub(super) fn new(kind: Kind, mut body: Vec<u8>, extent: Extent, ends_line: bool) -> Self {
+    pub(super) fn new(kind: Kind, mut body: Vec<u8>, extent: Extent, traits: Traits) -> Self {
         pad(&mut body);
         let mask = hide_headers(&mut body);
         let (body_len, body_checksum) = (body.len() as u64, crc32fast::hash(&body));
         let place = Place::default();
-        let header = Header { kind, ends_line, mask, body_len, extent, place, body_checksum };
+        let header = Header { kind, traits, mask, body_len, extent, place, body_checksum };
         Self { header, body }
     }
 }
@@ -54,7 +54,7 @@ fn hide_headers(body: &mut [u8]) -> u8 {
 
 /// Encodes any valid block. Only a grammar that hardly compresses is ever expanded.
 pub(crate) fn encode_block(block: &Block, packing: Packing) -> Result<EncodedBlock> {
-    let (extent, ends_line) = measure(block)?;
+    let (extent, traits) = measure(block)?;
     let (kind, body) = with_grammar!(block,
         grammar => grammar_body(grammar, packing)?,
         text => text_body(text, packing)?,
@@ -74,10 +74,10 @@ pub(crate) fn encode_block(block: &Block, packing: Packing) -> Result<EncodedBlo
             _ => GRAMMAR_ALLOWANCE,
         };
         if body.len() > (text_body.len() + margin).min(text.len() + GRAMMAR_ALLOWANCE) {
-            return Ok(EncodedBlock::new(text_kind, text_body, extent, ends_line));
+            return Ok(EncodedBlock::new(text_kind, text_body, extent, traits));
         }
     }
-    Ok(EncodedBlock::new(kind, body, extent, ends_line))
+    Ok(EncodedBlock::new(kind, body, extent, traits))
 }
 
 fn grammar_body<S: Symbol>(grammar: &Grammar<S>, packing: Packing) -> Result<(Kind, Vec<u8>)> {
@@ -112,17 +112,12 @@ fn text_body(text: &[u8], packing: Packing) -> Result<(Kind, Vec<u8>)> {
     Ok((Kind::STORED, text.to_vec()))
 }
 
-/// The extent of a block's text, and whether its last byte is a newline.
-pub(super) fn measure(block: &Block) -> Result<(Extent, bool)> {
-    let last_byte =
-        with_grammar!(block, grammar => last_byte(grammar), text => text.last().copied());
-    Ok((block.extent(b'\n')?, last_byte == Some(b'\n')))
-}
-
-fn last_byte<S: Symbol>(grammar: &Grammar<S>) -> Option<u8> {
-    let mut symbol = grammar.sequence().last()?.index();
-    while let Some(rule) = symbol.checked_sub(FIRST_RULE) {
-        symbol = grammar.rules()[rule][1].index();
-    }
-    Some(symbol as u8)
+/// All that a header says about a block's text.
+pub(super) fn measure(block: &Block) -> Result<(Extent, Traits)> {
+    let traits = Traits {
+        ends_line: block.last_byte() == Some(b'\n'),
+        may_start_utf16: matches!(block.bytes().next(), Some(0xfe | 0xff)),
+        first_nul: block.first_nul()?,
+    };
+    Ok((block.extent(b'\n')?, traits))
 }

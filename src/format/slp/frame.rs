@@ -2,7 +2,7 @@
 
 use bytes::Bytes;
 
-use super::header::Header;
+use super::header::{Header, Traits};
 use super::{body, encode};
 use crate::error::{Error, Result};
 use crate::grammar::{Block, Extent};
@@ -28,9 +28,8 @@ impl Frame {
         self.start
     }
 
-    /// Whether the block's last byte is a newline.
-    pub(crate) fn ends_line(&self) -> bool {
-        self.header.ends_line
+    pub(crate) fn traits(&self) -> Traits {
+        self.header.traits
     }
 
     /// Verifies the body's checksum and unpacks it.
@@ -48,8 +47,8 @@ impl Frame {
     pub(crate) fn verify(&self) -> Result<Block> {
         let block = self.decode()?;
         let measured = encode::measure(&block).map_err(|cause| self.fault(cause))?;
-        if measured != (self.extent(), self.ends_line()) {
-            return Err(self.fault("its lines are not as its header says"));
+        if measured != (self.extent(), self.traits()) {
+            return Err(self.fault("its text is not as its header says"));
         }
         Ok(block)
     }

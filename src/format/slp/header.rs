@@ -16,6 +16,8 @@ const VERSION_AT: usize = 4;
 const LEN_AT: usize = 5;
 
 const ENDS_LINE: u8 = 1;
+const HAS_NUL: u8 = 2;
+const MAY_START_UTF16: u8 = 4;
 /// Flags that change the meaning of a frame. The other unknown ones are ignored.
 const FLAGS_TO_REFUSE: u8 = 0xf0;
 
@@ -43,6 +45,16 @@ pub(super) fn checked_sum(first: Extent, second: Extent) -> Result<Extent> {
     }
 }
 
+/// What a search must know of a block's text without reading its body.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Traits {
+    /// The last byte is a newline.
+    pub(crate) ends_line: bool,
+    /// The first byte is that of a UTF-16 byte-order mark.
+    pub(crate) may_start_utf16: bool,
+    pub(crate) first_nul: Option<u64>,
+}
+
 /// What comes before a frame in its archive.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(super) struct Place {
@@ -59,7 +71,7 @@ impl Place {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Header {
     pub(super) kind: Kind,
-    pub(super) ends_line: bool,
+    pub(super) traits: Traits,
     /// Every byte of the body is stored XORed with this.
     pub(super) mask: u8,
     pub(super) body_len: u64,
@@ -114,28 +126,38 @@ impl Header {
         let mut number = || numbers.number().map_err(|_| malformed());
         let header = Self {
             kind: Kind(kind),
-            ends_line: flags & ENDS_LINE != 0,
             mask,
             body_len: number()?,
             extent: Extent { bytes: number()?, lines: number()? },
             place: Place { frames: number()?, text: Extent { bytes: number()?, lines: number()? } },
+            traits: Traits {
+                ends_line: flags & ENDS_LINE != 0,
+                may_start_utf16: flags & MAY_START_UTF16 != 0,
+                first_nul: (flags & HAS_NUL != 0).then(number).transpose()?,
+            },
             body_checksum: u32::from_le_bytes(body_checksum),
         };
-        let Self { kind, extent, place, .. } = header;
+        let Self { kind, extent, place, traits, .. } = header;
         let holds_text = kind != Kind::END && !kind.is_optional();
         let consistent = extent.lines <= extent.bytes
             && place.text.lines <= place.text.bytes
             && (holds_text || extent.bytes == 0)
-            && (!header.ends_line || extent.lines > 0);
+            && traits.first_nul.is_none_or(|offset| offset < extent.bytes)
+            && (!traits.ends_line || extent.lines > 0);
         if consistent { Ok(header) } else { Err(malformed()) }
     }
 
     pub(super) fn to_bytes(self) -> Vec<u8> {
-        let Self { kind, ends_line, mask, body_len, extent, place, body_checksum } = self;
+        let Self { kind, traits, mask, body_len, extent, place, body_checksum } = self;
         let mut out = MAGIC.to_vec();
-        out.extend([VERSION, 0, kind.0, if ends_line { ENDS_LINE } else { 0 }, mask]);
+        let flag = |is_set, flag| if is_set { flag } else { 0 };
+        let flags = flag(traits.ends_line, ENDS_LINE)
+            | flag(traits.first_nul.is_some(), HAS_NUL)
+            | flag(traits.may_start_utf16, MAY_START_UTF16);
+        out.extend([VERSION, 0, kind.0, flags, mask]);
         let Place { frames, text } = place;
-        for number in [body_len, extent.bytes, extent.lines, frames, text.bytes, text.lines] {
+        let numbers = [body_len, extent.bytes, extent.lines, frames, text.bytes, text.lines];
+        for number in numbers.into_iter().chain(traits.first_nul) {
             put_number(&mut out, number);
         }
         pad(&mut out);

@@ -30,6 +30,11 @@ impl FrameReader {
         Self { source, expected, base, latest: None, lost: false, held: None, ended: false }
     }
 
+    /// A second reader from the same place, if the input is one that can be read twice.
+    pub(crate) fn try_clone(&self) -> Result<Option<Self>> {
+        Ok(self.source.try_clone()?.map(|source| Self { source, held: self.held.clone(), ..*self }))
+    }
+
     /// How many stored bytes have been read.
     pub(crate) fn stored_position(&self) -> u64 {
         self.source.position()

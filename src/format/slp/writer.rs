@@ -3,7 +3,7 @@
 use std::io::Write;
 
 use super::encode::EncodedBlock;
-use super::header::{Header, Kind, Place};
+use super::header::{Header, Kind, Place, Traits};
 use crate::error::Result;
 use crate::grammar::Extent;
 
@@ -27,7 +27,12 @@ impl<W: Write> Writer<W> {
 
     /// Adds the end marker and flushes.
     pub(crate) fn finish(mut self) -> Result<W> {
-        self.write(&EncodedBlock::new(Kind::END, Vec::new(), Extent::default(), false))?;
+        self.write(&EncodedBlock::new(
+            Kind::END,
+            Vec::new(),
+            Extent::default(),
+            Traits::default(),
+        ))?;
         self.output.flush()?;
         Ok(self.output)
     }

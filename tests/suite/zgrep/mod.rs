@@ -8,6 +8,7 @@ mod output_archive;
 mod pack;
 mod pipes;
 mod samples;
+mod shards;
 
 use std::process::Command;
 

@@ -115,7 +115,8 @@ fn a_skipped_body_is_not_checked() {
 
 #[test]
 fn optional_sections_are_skipped_but_checked() {
-    let section = EncodedBlock::new(Kind(0x80), b"an index".to_vec(), Extent::default(), false);
+    let section =
+        EncodedBlock::new(Kind(0x80), b"an index".to_vec(), Extent::default(), Default::default());
     let mut archive = archive_of([plain(&text_block("a\n")), section, plain(&text_block("b\n"))]);
     assert_eq!(sound_text(&archive), b"a\nb\n");
     let at = archive.windows(5).position(|bytes| bytes == b"index").unwrap();
@@ -141,7 +142,7 @@ fn what_a_later_version_may_add_is_refused_or_ignored() {
         let Outcome { blocks, faults } = Outcome::of(&with_header_byte(at, byte));
         assert!(blocks.is_empty() && faults[0].contains("needs a newer version"), "{faults:?}");
     }
-    assert_eq!(sound_text(&with_header_byte(flags, 0x0f)), b"a1\n");
+    assert_eq!(sound_text(&with_header_byte(flags, 0x09)), b"a1\n");
 }
 
 #[test]
