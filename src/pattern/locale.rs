@@ -1,31 +1,39 @@
 //! Whether grep would read text as UTF-8 in this environment.
 
 use std::env;
-use std::ffi::CString;
+use std::ffi::{CStr, CString, OsString};
 
 /// True if `LC_ALL`, `LC_CTYPE` or `LANG` (the first that is set and not empty) names an installed
-/// UTF-8 locale. A locale that is not installed means C, as it does for grep.
+/// UTF-8 locale. As for grep, if the locale of any category is not installed, all of them are C.
 pub(crate) fn locale_is_utf8() -> bool {
-    let mut names = ["LC_ALL", "LC_CTYPE", "LANG"].into_iter().filter_map(env::var_os);
-    let name = names.find(|name| !name.is_empty());
-    name.is_some_and(|name| is_installed_utf8(name.as_encoded_bytes()))
+    let set = |variable| env::var_os(variable).filter(|name| !name.is_empty());
+    let Some(name) = set("LC_ALL").or_else(|| set("LC_CTYPE")).or_else(|| set("LANG")) else {
+        return false;
+    };
+    let differs = |(variable, other): (OsString, OsString)| {
+        (variable == "LANG" || variable.as_encoded_bytes().starts_with(b"LC_")) && other != name
+    };
+    // Each category is a file to load, so the others are looked at only if they could be missing.
+    if set("LC_ALL").is_none() && env::vars_os().any(differs) {
+        is_installed_utf8(libc::LC_ALL_MASK, b"")
+    } else {
+        is_installed_utf8(libc::LC_CTYPE_MASK, name.as_encoded_bytes())
+    }
 }
 
+/// The empty name stands for the environment's choice in each category.
 #[allow(unsafe_code)]
-fn is_installed_utf8(name: &[u8]) -> bool {
-    if matches!(name, b"C" | b"POSIX") {
-        return false;
-    }
+fn is_installed_utf8(categories: libc::c_int, name: &[u8]) -> bool {
     let Ok(name) = CString::new(name) else { return false };
     // SAFETY: `name` is a C string. The locale is checked for null, is this thread's only for one
     // call, and is freed after the thread has left it and its code set's name has been read.
     unsafe {
-        let locale = libc::newlocale(libc::LC_CTYPE_MASK, name.as_ptr(), std::ptr::null_mut());
+        let locale = libc::newlocale(categories, name.as_ptr(), std::ptr::null_mut());
         if locale.is_null() {
             return false;
         }
         let previous = libc::uselocale(locale);
-        let utf8 = std::ffi::CStr::from_ptr(libc::nl_langinfo(libc::CODESET)) == c"UTF-8";
+        let utf8 = CStr::from_ptr(libc::nl_langinfo(libc::CODESET)) == c"UTF-8";
         libc::uselocale(previous);
         libc::freelocale(locale);
         utf8
@@ -39,7 +47,7 @@ mod tests {
     #[test]
     fn c_and_missing_locales_are_not_utf8() {
         for name in ["C", "POSIX", "zz_ZZ.UTF-8", "a\0b"] {
-            assert!(!is_installed_utf8(name.as_bytes()), "{name}");
+            assert!(!is_installed_utf8(libc::LC_CTYPE_MASK, name.as_bytes()), "{name}");
         }
     }
 }

@@ -9,18 +9,21 @@ use crate::pattern::{Pattern, Syntax};
 
 const DEFAULT_CASES: u64 = 400;
 
+/// `None` if grep crashed or would not end, as happens with a few patterns.
 fn grep(case: &Case, text: &[u8], output_flags: &str) -> Option<Output> {
     let mut input = tempfile::tempfile().unwrap();
     input.write_all(text).and_then(|()| input.rewind()).unwrap();
     let mut patterns = tempfile::NamedTempFile::new().unwrap();
     patterns.write_all(&[&case.pattern[..], b"\n"].concat()).unwrap();
-    Command::new("grep")
+    Command::new("sh")
+        .args(["-c", r#"ulimit -t 2; exec grep "$@""#, "grep"])
         .env("LC_ALL", if case.flags.contains('u') { "C.utf8" } else { "C" })
         .arg(format!("-a{output_flags}{}f", case.flags.replace(['u', 'r'], "")))
         .arg(patterns.path())
         .stdin(input)
         .output()
         .ok()
+        .filter(|output| output.status.code().is_some())
 }
 
 /// Other versions differ in the corners.
@@ -38,9 +41,9 @@ fn difference(case: &Case) -> Option<String> {
     let content =
         |line: &'_ [u8]| line.strip_suffix(b"\r").filter(|_| options.crlf).unwrap_or(line).to_vec();
     let lines = Vec::from_iter(case.text.split(|&byte| byte == terminator).map(content));
-    let ask = |flags| grep(case, &lines.join(&terminator), flags).unwrap();
+    let ask = |flags| grep(case, &lines.join(&terminator), flags);
 
-    let theirs = ask("n");
+    let theirs = ask("n")?;
     let pattern = match (Pattern::new(&[&case.pattern], &options), theirs.status.code()) {
         (Err(_), Some(2)) => return None,
         (Ok(pattern), Some(0 | 1)) => pattern,
@@ -67,7 +70,7 @@ fn difference(case: &Case) -> Option<String> {
     let parts = printed(&pattern, &case.text, &chosen).unwrap();
     let parts = Vec::from_iter(parts.into_iter().map(|span| record(span.start, &case.text[span])));
 
-    [("-n", whole, theirs), ("-no", parts, ask("no"))].into_iter().find_map(
+    [("-n", whole, theirs), ("-no", parts, ask("no")?)].into_iter().find_map(
         |(flags, ours, theirs)| {
             let mut theirs = Vec::from_iter(theirs.stdout.split(|&byte| byte == terminator));
             theirs.pop();
@@ -92,12 +95,12 @@ fn compare_all(make: fn(u64) -> Case, difference: fn(&Case) -> Option<String>) {
     }
     let cases =
         std::env::var("SLPGREP_PATTERN_CASES").map_or(DEFAULT_CASES, |n| n.parse().unwrap());
-    let differences = Vec::from_iter((0..cases).filter_map(|seed| {
+    let differences = (0..cases).filter_map(|seed| {
         let case = make(seed);
         let pattern = String::from_utf8_lossy(&case.pattern).replace('\n', "⏎");
         Some(format!("seed {seed}: {}: -{} '{pattern}'", difference(&case)?, case.flags))
-    }));
-    assert!(differences.is_empty(), "{} differ:\n{}", differences.len(), differences.join("\n"));
+    });
+    assert_eq!(differences.inspect(|difference| eprintln!("{difference}")).count(), 0);
 }
 
 #[test]
@@ -108,7 +111,7 @@ fn selects_and_prints_as_gnu_grep_does() {
 #[test]
 fn refuses_and_warns_as_gnu_grep_does() {
     compare_all(Case::mutated, |case| {
-        let theirs = grep(case, b"", "").unwrap();
+        let theirs = grep(case, b"", "")?;
         let message = String::from_utf8_lossy(&theirs.stderr);
         let ours = Pattern::new(&[&case.pattern], &options(&case.flags));
         let agree = match (&ours, theirs.status.code() == Some(2)) {
