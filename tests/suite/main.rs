@@ -1,5 +1,6 @@
 //! Tests that run the programs, in one binary so that they link once.
 
+mod cfl;
 mod manuals;
 mod slp;
 mod support;

@@ -9,6 +9,7 @@ use std::{env, fmt, fs, thread};
 
 pub const ZGREP: &str = env!("CARGO_BIN_EXE_zgrep");
 pub const SLP: &str = env!("CARGO_BIN_EXE_slp");
+pub const CFL: &str = env!("CARGO_BIN_EXE_cfl");
 
 /// A directory that is removed with the value.
 pub struct Scratch(tempfile::TempDir);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Automaton;
+use super::{Automaton, Builder, SILENT};
 use crate::cfl::budget::{Bounded, Lease};
 use crate::intern::Interner;
 
@@ -77,5 +77,30 @@ impl Deterministic for Subsets<'_> {
     fn covers(&self, harsh: u32, mild: u32) -> bool {
         let (harsh, mild) = (&self.sets[harsh], &self.sets[mild]);
         harsh.len() <= mild.len() && harsh.iter().all(|member| mild.binary_search(member).is_ok())
+    }
+}
+
+impl Automaton {
+    /// The minimal deterministic automaton, which may be exponentially larger.
+    pub(crate) fn determinised(&self) -> Bounded<Self> {
+        let mut subsets = Subsets::new(self)?;
+        let mut builder = Builder::new(0, self.budget())?;
+        let mut from = 0;
+        while (from as usize) < subsets.sets.len() {
+            let edges = subsets.members(from).iter().flat_map(|&member| self.edges_from(member));
+            let mut moves: Vec<_> = edges.map(|edge| (edge.label, edge.to)).collect();
+            self.budget().spend(moves.len())?;
+            moves.retain(|&(label, _)| label != SILENT);
+            moves.sort_unstable();
+            for run in moves.chunk_by(|a, b| a.0 == b.0) {
+                let targets = self.closure(run.iter().map(|&(_, to)| to).collect())?;
+                builder.link(from, run[0].0, subsets.state(&targets)?)?;
+            }
+            builder.add_states(1)?;
+            builder.set_accepting(from, subsets.accepts(from));
+            from += 1;
+        }
+        builder.start_at(subsets.start);
+        builder.finish().reduced()
     }
 }

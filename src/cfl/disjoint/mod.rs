@@ -8,6 +8,7 @@ mod dot;
 mod inflate;
 mod nederhof;
 mod prestar;
+mod shortcuts;
 mod stars;
 #[cfg(test)]
 mod tests;
@@ -18,15 +19,14 @@ pub(crate) use dot::draw;
 pub(crate) use inflate::Class;
 
 use super::automaton::{Automaton, shortest_common_word};
-use super::budget::{Bounded, Budget};
+use super::budget::{Bounded, Budget, Stop};
 use super::grammar::{Grammar, Normal};
-use super::triples::Triples;
 use super::witness::Witness;
 use inflate::Inflater;
 use prestar::Triggers;
 
 /// Greedy inflation counts as stalled after this many steps, and again at each doubling.
-const FIRST_STALL: u64 = 1 << 20;
+const FIRST_STALL: u64 = 1 << 19;
 
 /// The superset that each grammar begins with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,6 +55,8 @@ pub(crate) struct Refinement<'g> {
     supersets: Vec<Automaton>,
     /// Words that were inflated only greedily, oldest first, each with the grammar that lacks it.
     backlog: VecDeque<(usize, Vec<u32>)>,
+    /// The next for `compare_counts` to try.
+    modulus: u32,
     rounds: u64,
     budget: Budget,
 }
@@ -76,7 +78,7 @@ impl<'g> Refinement<'g> {
             prepared.push((normal, triggers));
         }
         let (backlog, budget) = (VecDeque::new(), budget.clone());
-        Ok(Self { grammars: prepared, supersets, backlog, rounds: 0, budget })
+        Ok(Self { grammars: prepared, supersets, backlog, modulus: 2, rounds: 0, budget })
     }
 
     /// How many words have been inflated.
@@ -85,27 +87,29 @@ impl<'g> Refinement<'g> {
     }
 
     pub(crate) fn separate(&mut self, inflation: Inflation) -> Bounded<Separation> {
-        let mut patience = FIRST_STALL;
-        let mut stall = self.budget.steps() + patience;
+        if inflation != Inflation::Auto {
+            return self.refine(inflation);
+        }
+        // The supersets are sound at every moment, so work that is cut short loses only a round.
+        let (budget, mut patience) = (self.budget.clone(), FIRST_STALL);
+        loop {
+            if let Some(separation) = budget.attempt(patience, || self.refine(inflation))? {
+                return Ok(separation);
+            }
+            if let Some(word) = self.break_stall(patience)? {
+                return Ok(self.shared(word));
+            }
+            // Only attempts that end early, for lack of memory, can double it so often.
+            patience = patience.checked_mul(2).ok_or(Stop::Memory)?;
+        }
+    }
+
+    fn refine(&mut self, inflation: Inflation) -> Bounded<Separation> {
         while let Some(word) = shortest_common_word(&Vec::from_iter(&self.supersets))? {
             let lacking = self.lacking(&word)?;
             if lacking.is_empty() {
                 return Ok(self.shared(word));
             }
-            // Inflating one long word can be a stall in itself.
-            let likely_cost = (word.len() as u64).saturating_pow(3);
-            if inflation == Inflation::Auto
-                && stall.saturating_sub(likely_cost) <= self.budget.steps()
-            {
-                if let Some(word) = self.confront_each(patience / 2)? {
-                    return Ok(self.shared(word));
-                }
-                self.budget.clone().attempt(patience / 2, || self.work_off_backlog())?;
-                patience = patience.saturating_mul(2);
-                stall = self.budget.steps().saturating_add(patience);
-                continue;
-            }
-            self.rounds += 1;
             for index in lacking {
                 match inflation {
                     Inflation::Greedy(class) => self.remove_greedy(index, &word, class)?,
@@ -116,6 +120,7 @@ impl<'g> Refinement<'g> {
                     }
                 }
             }
+            self.rounds += 1;
         }
         Ok(Separation::Apart(std::mem::take(&mut self.supersets)))
     }
@@ -164,31 +169,19 @@ impl<'g> Refinement<'g> {
         Ok(())
     }
 
-    fn confront_each(&mut self, steps: u64) -> Bounded<Option<Vec<u32>>> {
+    /// Shares out about `steps` among the stronger methods. One of them may find a shared word.
+    fn break_stall(&mut self, steps: u64) -> Bounded<Option<Vec<u32>>> {
         let (budget, count) = (self.budget.clone(), self.grammars.len());
+        if budget.attempt(steps / 4, || self.compare_counts())?.is_some() {
+            return Ok(None);
+        }
         for index in 0..count {
-            if let Some(Some(word)) =
-                budget.attempt(steps / count as u64, || self.confront(index))?
-            {
+            let share = steps / 2 / count as u64;
+            if let Some(Some(word)) = budget.attempt(share, || self.confront(index))? {
                 return Ok(Some(word));
             }
         }
+        budget.attempt(steps / 2, || self.work_off_backlog())?;
         Ok(None)
-    }
-
-    /// Intersects a grammar itself with the others' supersets, which settles the question if those
-    /// are exact. A shared word that it finds is a shortest one.
-    fn confront(&mut self, index: usize) -> Bounded<Option<Vec<u32>>> {
-        let normal = &self.grammars[index].0;
-        let mut others = Automaton::universal(normal.source.alphabet.len(), &self.budget)?;
-        for (_, superset) in self.supersets.iter().enumerate().filter(|&(at, _)| at != index) {
-            others = others.intersection(superset)?;
-        }
-        let Some(witness) = Triples::new(normal, &others, &self.budget)?.shortest_word()? else {
-            self.supersets[index] = self.supersets[index].difference(&others)?;
-            return Ok(None);
-        };
-        let Some(word) = witness.short_word() else { return Ok(None) };
-        Ok(self.lacking(&word)?.is_empty().then_some(word))
     }
 }

@@ -19,9 +19,8 @@ const DETERMINISING_STEPS: u64 = 1 << 21;
 /// The result has no silent moves.
 pub(super) fn approximate(normal: &Normal<'_>, budget: &Budget) -> Bounded<Automaton> {
     let network = Network::new(normal, budget)?.connect()?;
-    let universal = Automaton::universal(normal.source.alphabet.len(), budget)?;
     let steps = DETERMINISING_STEPS + 64 * network.edges().len() as u64;
-    match budget.attempt(steps, || universal.intersection(&network))? {
+    match budget.attempt(steps, || network.determinised())? {
         Some(minimal) => Ok(minimal),
         None => network.without_silent_moves()?.reduced(),
     }

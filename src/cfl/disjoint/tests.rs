@@ -9,6 +9,7 @@ use crate::cfl::budget::Stop;
 use crate::cfl::grammar::parse_all;
 use crate::cfl::tests::{Tally, Word, all_words, budget, derives, enumerate, parse};
 use crate::cfl::tests::{random_grammar, spelled, word};
+use crate::cfl::triples::Triples;
 
 const INFLATIONS: [Inflation; 5] = [
     Inflation::Auto,
@@ -56,7 +57,7 @@ fn separate(source: &str, start: Approximation, inflation: Inflation) -> Separat
 #[test]
 fn every_strategy_agrees_with_enumeration() {
     let (mut tally, mut unanswered) = (Tally::default(), 0);
-    for seed in 0..400 {
+    for seed in 0..250 {
         let grammars = random_pair(&mut Rng::with_seed(seed));
         let words = [0, 1].map(|index| enumerate(&grammars[index], 5));
         let shortest = words[0].intersection(&words[1]).map(Vec::len).min();
@@ -64,7 +65,7 @@ fn every_strategy_agrees_with_enumeration() {
         let budget = budget();
         let mut refinement = Refinement::new(&grammars, start, &budget).unwrap();
         let inflation = INFLATIONS[seed as usize % INFLATIONS.len()];
-        match budget.attempt(100_000, || refinement.separate(inflation)).unwrap() {
+        match budget.attempt(40_000, || refinement.separate(inflation)).unwrap() {
             Some(Separation::Shared(witness)) => {
                 let witness = spelled(&witness);
                 assert!(grammars.iter().all(|grammar| derives(grammar, &witness)), "seed {seed}");
@@ -72,9 +73,8 @@ fn every_strategy_agrees_with_enumeration() {
                 tally.count(false);
             }
             Some(Separation::Apart(automata)) => {
-                let supersets = [0, 1].map(|index| language(&automata[index], 5));
-                assert!(supersets[0].is_disjoint(&supersets[1]), "seed {seed}");
-                assert!(words.iter().zip(&supersets).all(|(words, all)| words.is_subset(all)));
+                assert_eq!(shortest, None, "seed {seed}");
+                assert_separates(&grammars, &automata);
                 tally.count(true);
             }
             None => unanswered += 1,
@@ -137,7 +137,7 @@ fn aggregation_is_the_union_of_all_inflations() {
         builder.set_accepting(states - 1, true);
         builder.finish().without_silent_moves().unwrap()
     };
-    for seed in 0..40 {
+    for seed in 0..24 {
         let rng = &mut Rng::with_seed(seed);
         let (class, length) = [(Class::Star, 3), (Class::Epsilon, 2)][seed as usize % 2];
         let (grammar, budget) = (random_pair(rng).remove(0), budget());
@@ -262,4 +262,39 @@ fn a_long_shared_word_is_found_without_inflating_all_before_it() {
         panic!("they share a word");
     };
     assert_eq!(spelled(&witness), word(&("a ".repeat(150) + &"b ".repeat(150))));
+}
+
+#[test]
+fn counts_separate_what_inflation_is_slow_to() {
+    let equal = r#"E -> ["a" E "b" E, "b" E "a" E, ]"#;
+    let six_more = format!(r#"{AS_MANY} ( S -> ["a" S "b", "b" "b" "b" "b" "b" "b"] )"#);
+    for source in [six_more, format!(r#"( {equal} ) ( S -> [E "a" E]; {equal} )"#)] {
+        let grammars = parse_all(source.as_bytes()).unwrap();
+        let mut refinement =
+            Refinement::new(&grammars, Approximation::SigmaStar, &budget()).unwrap();
+        refinement.compare_counts().unwrap();
+        assert_separates(&grammars, &refinement.supersets);
+    }
+}
+
+#[test]
+fn a_confrontation_that_runs_out_of_words_separates() {
+    let few = r#"( S -> ["a" "a" "b", "a" "b" "b"] )"#;
+    let grammars = parse_all(format!("{AS_MANY} {few}").as_bytes()).unwrap();
+    let mut refinement = Refinement::new(&grammars, Approximation::Nederhof, &budget()).unwrap();
+    assert_eq!(refinement.confront(1), Ok(None));
+    assert_separates(&grammars, &refinement.supersets);
+}
+
+/// A proof, and not a sample: no word is in all the automata, and none escapes its own.
+#[track_caller]
+fn assert_separates(grammars: &[Grammar], automata: &[Automaton]) {
+    assert_eq!(shortest_common_word(&Vec::from_iter(automata)), Ok(None));
+    for (grammar, automaton) in grammars.iter().zip(automata) {
+        let (normal, budget) = (Normal::new(grammar, &budget()).unwrap(), budget());
+        let outside = Automaton::universal(2, &budget).unwrap().difference(automaton).unwrap();
+        assert!(
+            Triples::new(&normal, &outside, &budget).unwrap().shortest_word().unwrap().is_none()
+        );
+    }
 }

@@ -18,6 +18,8 @@ use crate::pattern::{PatternError, whole_word_hir};
 /// The most states that an expression's automaton may have.
 const MAX_STATES: usize = 200_000;
 
+const SIMPLIFYING_STEPS: u64 = 1 << 18;
+
 /// Leads to acceptance from the states where bytes alone cannot tell whether the word matches.
 /// As an edge, and not a mark on the state, it survives the automaton's reduction.
 const DOUBT: u32 = 256;
@@ -58,9 +60,7 @@ impl Regex {
                 targets.try_for_each(|&to| builder.link(state, class as u32, to))?;
             }
         }
-        // Reducing takes a round for each state of `a{0,9999}`, and is only an optimisation.
-        let automaton = builder.finish().trimmed()?;
-        let automaton = budget.attempt(1 << 20, || automaton.reduced())?.unwrap_or(automaton);
+        let automaton = simplified(builder.finish().trimmed()?)?;
         Ok(Self { automaton, classes: nfa.classes().clone() })
     }
 
@@ -91,4 +91,12 @@ impl Regex {
         let labels = pieces.into_iter().flat_map(|piece| self.labels(piece));
         self.verdict(&self.automaton.after(self.automaton.starts().to_vec(), labels)?)
     }
+}
+
+/// A smaller automaton has fewer matrices and triples, but is not worth a long search.
+fn simplified(automaton: Automaton) -> Bounded<Automaton> {
+    let budget = automaton.budget().clone();
+    let reduced = budget.attempt(SIMPLIFYING_STEPS, || automaton.reduced())?.unwrap_or(automaton);
+    let minimal = budget.attempt(SIMPLIFYING_STEPS, || reduced.determinised())?;
+    Ok(minimal.filter(|minimal| minimal.state_count() <= reduced.state_count()).unwrap_or(reduced))
 }

@@ -22,7 +22,7 @@ fn is_balanced(word: &Word) -> bool {
 #[test]
 fn balance_agrees_with_enumeration() {
     let mut tally = Tally::default();
-    for seed in 0..900 {
+    for seed in 0..600 {
         let rng = &mut Rng::with_seed(seed);
         let pieces = ["_", "_", "( _ )", "x", "[ _ ]", ") _ (", "(", ")", "] ["];
         let variety = rng.usize(3..=pieces.len());

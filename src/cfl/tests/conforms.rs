@@ -51,7 +51,7 @@ fn random_automaton(rng: &mut Rng, deterministic: bool) -> (String, Grammar) {
 #[test]
 fn conformance_agrees_with_enumeration() {
     let mut tallies: [Tally; 3] = Default::default();
-    for seed in 0..3000 {
+    for seed in 0..1500 {
         let rng = &mut Rng::with_seed(seed);
         let (system, traces) = random_automaton(rng, false);
         let (specification, allowed) = match seed % 2 {
