@@ -87,42 +87,45 @@ impl<'g> Refinement<'g> {
     }
 
     pub(crate) fn separate(&mut self, inflation: Inflation) -> Bounded<Separation> {
-        if inflation != Inflation::Auto {
-            return self.refine(inflation);
-        }
-        // The supersets are sound at every moment, so work that is cut short loses only a round.
         let (budget, mut patience) = (self.budget.clone(), FIRST_STALL);
-        loop {
-            if let Some(separation) = budget.attempt(patience, || self.refine(inflation))? {
-                return Ok(separation);
-            }
-            if let Some(word) = self.break_stall(patience)? {
-                return Ok(self.shared(word));
-            }
-            // Only attempts that end early, for lack of memory, can double it so often.
-            patience = patience.checked_mul(2).ok_or(Stop::Memory)?;
-        }
-    }
-
-    fn refine(&mut self, inflation: Inflation) -> Bounded<Separation> {
+        let mut stall = budget.steps() + patience;
         while let Some(word) = shortest_common_word(&Vec::from_iter(&self.supersets))? {
             let lacking = self.lacking(&word)?;
             if lacking.is_empty() {
                 return Ok(self.shared(word));
             }
-            for index in lacking {
-                match inflation {
-                    Inflation::Greedy(class) => self.remove_greedy(index, &word, class)?,
-                    Inflation::Aggregate(class) => self.remove_aggregate(index, &word, class)?,
-                    Inflation::Auto => {
-                        self.remove_greedy(index, &word, Class::Epsilon)?;
-                        self.backlog.push_back((index, word.clone()));
-                    }
-                }
+            let mut refine = || self.refine(&lacking, &word, inflation);
+            if inflation != Inflation::Auto {
+                refine()?;
+                continue;
             }
-            self.rounds += 1;
+            // One long word can be a stall in itself. Cutting its round short leaves sound supersets.
+            let steps_left = stall.saturating_sub(budget.steps());
+            if steps_left == 0 || budget.attempt(steps_left, refine)?.is_none() {
+                if let Some(word) = self.break_stall(patience)? {
+                    return Ok(self.shared(word));
+                }
+                // Only attempts that end early, for lack of memory, can double it so often.
+                patience = patience.checked_mul(2).ok_or(Stop::Memory)?;
+                stall = budget.steps().saturating_add(patience);
+            }
         }
         Ok(Separation::Apart(std::mem::take(&mut self.supersets)))
+    }
+
+    fn refine(&mut self, lacking: &[usize], word: &[u32], inflation: Inflation) -> Bounded<()> {
+        for &index in lacking {
+            match inflation {
+                Inflation::Greedy(class) => self.remove_greedy(index, word, class)?,
+                Inflation::Aggregate(class) => self.remove_aggregate(index, word, class)?,
+                Inflation::Auto => {
+                    self.remove_greedy(index, word, Class::Epsilon)?;
+                    self.backlog.push_back((index, word.to_vec()));
+                }
+            }
+        }
+        self.rounds += 1;
+        Ok(())
     }
 
     /// The grammars that do not derive `word`.

@@ -135,10 +135,7 @@ impl Input {
     pub(super) fn skip_to_external(&mut self) -> Parsed<Option<Name>> {
         loop {
             self.skip(self.rest().len() - self.rest().trim_ascii_start().len());
-            if self.rest().is_empty()
-                && let Some(outer) = self.suspended.pop()
-            {
-                self.active.remove(&std::mem::replace(&mut self.current, outer).entity);
+            if self.leave_finished_entity() {
                 continue;
             }
             let Some(entity) = reference(self.rest()).map(Name::from) else { return Ok(None) };
@@ -150,6 +147,14 @@ impl Input {
             let frame = Frame { text, position: 0, entity };
             self.suspended.push(std::mem::replace(&mut self.current, frame));
         }
+    }
+
+    /// Goes back to the text around an entity, if all of the entity has been read.
+    pub(super) fn leave_finished_entity(&mut self) -> bool {
+        let finished = self.rest().is_empty();
+        let Some(outer) = self.suspended.pop_if(|_| finished) else { return false };
+        self.active.remove(&std::mem::replace(&mut self.current, outer).entity);
+        true
     }
 
     fn look_up(&mut self, name: &[u8]) -> Parsed<Entity> {

@@ -46,7 +46,13 @@ impl Dtd {
                 dtd.read_declaration(&mut input)?;
             }
         }
-        if dtd.models.is_empty() { Err(input.error("no element is declared")) } else { Ok(dtd) }
+        match &dtd.unread {
+            _ if !dtd.models.is_empty() => Ok(dtd),
+            None => Err(input.error("no element is declared")),
+            Some(unread) => Err(input.error(format_args!(
+                "no element is declared, and {unread} lies in another file, which is never read"
+            ))),
+        }
     }
 
     fn read_declaration(&mut self, input: &mut Input) -> Parsed<()> {
@@ -165,7 +171,7 @@ fn read_entity(input: &mut Input) -> Parsed<()> {
 /// Skips the rest of a declaration that says nothing about elements' content.
 fn skip_through(input: &mut Input, end: u8) -> Parsed<()> {
     loop {
-        while input.literal()?.is_some() {}
+        while input.literal()?.is_some() || input.leave_finished_entity() {}
         match *input.rest() {
             [next, ..] if next == end => {
                 input.skip(1);

@@ -34,7 +34,7 @@ fn parse(source: &[u8], several: bool) -> Parsed<Vec<Grammar>> {
             }
             Token::Mark(b'(') => drafts.push(Draft::read(&mut lexer, &mut alphabet)?),
             Token::End if !drafts.is_empty() => break,
-            found => return Err(lexer.expected("`(` to begin a grammar", &found)),
+            found => return Err(lexer.expected("`(` or a `;` comment", &found)),
         }
     }
     let alphabet = Arc::new(alphabet);

@@ -10,7 +10,8 @@ pub(super) const BOOK: &str = r#"<?xml version="1.0" encoding="UTF-8"?>
 <!ENTITY % inline "ignored, as the first declaration holds">
 <!ENTITY % text '(#PCDATA | %inline;)*'>
 <!ENTITY % draft "IGNORE">
-<!ENTITY % symbols PUBLIC "-//Example//Symbols" "symbols.ent">
+<!ENTITY % place 'PUBLIC "-//Example//Symbols" "symbols.ent"'>
+<!ENTITY % symbols %place;>
 %symbols;
 <!ENTITY arrow "->">
 <!NOTATION png SYSTEM "image/png">
@@ -102,6 +103,7 @@ fn content_models_agree_with_regular_expressions() {
 fn errors_give_line_column_and_cause() {
     for (source, expected) in [
         ("<!-- only -->", "1:14: no element is declared"),
+        ("<!ENTITY % m SYSTEM 'm'>%m;", "1:28: no element is declared, and `%m;` lies in"),
         ("<!ELEMENT a ANY>\r\n<!ELEMENT a ANY>", "2:11: `a` is declared twice"),
         ("<!ELEMENT a (b, c | d)>", "1:19: `,` and `|` cannot share a group"),
         ("<!ELEMENT a (b", "1:15: expected `,`, `|` or `)`, found the end of the text"),

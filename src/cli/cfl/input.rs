@@ -64,7 +64,7 @@ impl<'a> File<'a> {
         let parsed = parse(&source);
         drop(scratch);
         lease.grow(PARSING_COST / 2 * source.len())?;
-        parsed.map_err(|error| Failure::Input(format!("{}:{error}", name(self.path))))
+        parsed.map_err(|error| Failure::Error(format!("{}:{error}", name(self.path))))
     }
 
     /// Asks `question` of the blocks of a text.
@@ -112,5 +112,5 @@ pub(super) fn name(path: &Path) -> Escaped<'_> {
 }
 
 pub(super) fn fault(path: &Path, cause: impl Display) -> Failure {
-    Failure::Input(format!("{}: {cause}", name(path)))
+    Failure::Error(format!("{}: {cause}", name(path)))
 }

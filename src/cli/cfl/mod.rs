@@ -4,18 +4,17 @@ mod args;
 mod input;
 mod questions;
 mod report;
+mod watchdog;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
 
 use clap::{CommandFactory, Parser};
 
 use super::message::Messenger;
 use crate::cfl::Limits;
-use crate::cfl::budget::{Budget, Stop};
-use args::{Args, Question};
+use crate::cfl::budget::Stop;
+use args::Args;
 use report::{Answer, Report};
 
 const CFL: Messenger = Messenger("cfl");
@@ -25,8 +24,8 @@ const ERROR_STATUS: u8 = 2;
 /// Why a question got neither a yes nor a no.
 enum Failure {
     Stopped(Stop),
-    /// The message names the input at fault.
-    Input(String),
+    /// The message names what is at fault.
+    Error(String),
 }
 
 impl From<Stop> for Failure {
@@ -43,10 +42,11 @@ pub fn command() -> clap::Command {
 /// Runs the program.
 pub fn main() -> ExitCode {
     let Args { question, timeout, memory, json } = Args::parse();
-    let report = match answer_in_time(question, Limits::new(timeout, memory)) {
+    let limits = Limits::new(timeout, memory);
+    let report = match watchdog::run(limits, move |budget| questions::answer(&question, budget)) {
         Ok(report) => report,
         Err(Failure::Stopped(stop)) => Report::from(Answer::Unknown(stop)),
-        Err(Failure::Input(message)) => {
+        Err(Failure::Error(message)) => {
             CFL.say(message);
             return ERROR_STATUS.into();
         }
@@ -66,18 +66,4 @@ pub fn main() -> ExitCode {
             report.status().into()
         }
     }
-}
-
-/// The procedures watch the clock themselves, but a read from a pipe cannot. So the work is done
-/// on another thread, which ends with the process if it is late.
-fn answer_in_time(question: Question, limits: Limits) -> Result<Report, Failure> {
-    let (sender, receiver) = mpsc::channel();
-    let work = move || sender.send(questions::answer(&question, &Budget::new(limits))).ok();
-    // Patterns are compiled by recursion, within limits that suit a main thread's stack.
-    let worker = thread::Builder::new().stack_size(8 << 20).spawn(work);
-    worker.map_err(|error| Failure::Input(format!("cannot start a thread: {error}")))?;
-    receiver.recv_timeout(limits.time).unwrap_or_else(|error| match error {
-        RecvTimeoutError::Timeout => Err(Stop::Time.into()),
-        RecvTimeoutError::Disconnected => Err(Failure::Input("internal error".to_owned())),
-    })
 }

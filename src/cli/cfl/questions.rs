@@ -42,7 +42,7 @@ pub(super) fn answer(question: &Question, budget: &Budget) -> Outcome<Report> {
 fn regex(source: &OsStr, budget: &Budget) -> Outcome<Regex> {
     Regex::new(source.as_encoded_bytes(), locale_is_utf8(), budget).map_err(|error| match error {
         RegexError::Stopped(stop) => stop.into(),
-        _ => Failure::Input(error.to_string()),
+        _ => Failure::Error(error.to_string()),
     })
 }
 
