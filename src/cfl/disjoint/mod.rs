@@ -99,7 +99,7 @@ impl<'g> Refinement<'g> {
                 refine()?;
                 continue;
             }
-            // One long word can be a stall in itself. Cutting its round short leaves sound supersets.
+            // One long word can be a stall in itself. A round cut short leaves sound supersets.
             let steps_left = stall.saturating_sub(budget.steps());
             if steps_left == 0 || budget.attempt(steps_left, refine)?.is_none() {
                 if let Some(word) = self.break_stall(patience)? {

@@ -42,9 +42,8 @@ impl Grammar {
                 let right = &self.alternatives[item.left as usize][item.alternative as usize];
                 match right.get(item.dot as usize) {
                     Some(Symbol::Terminal(terminal)) => {
-                        if word.get(position as usize) == Some(terminal) {
-                            scanned.push(item.advanced());
-                        }
+                        let is_next = word.get(position as usize) == Some(terminal);
+                        scanned.extend(is_next.then(|| item.advanced()));
                     }
                     Some(&Symbol::Nonterminal(wanted)) => {
                         let waiters = waiting.entry((wanted, position)).or_default();

@@ -104,7 +104,7 @@ impl Draft {
                     right.push(Symbol::Nonterminal(self.nonterminal(name, lexer)?))
                 }
                 Token::Mark(mark @ (b',' | b']')) => {
-                    self.alternatives[left].push(right.drain(..).collect());
+                    self.alternatives[left].push(std::mem::take(&mut right));
                     if mark == b']' {
                         return Ok(());
                     }

@@ -103,6 +103,8 @@ fn a_text_of_2_to_the_50_bytes_is_never_expanded() {
     assert_eq!((unbalanced_offset(&blocks), offset(r"(\(\[)*(]\))*", &blocks)), (None, None));
     assert_eq!(offset(r"(\(\[)*", &blocks), Some(1 << 50));
     assert_eq!(offset("(...)*", &blocks), Some(1 << 51));
+    let grammar = intersect_text(stream(&blocks), &compile(".*"), &budget()).unwrap().unwrap();
+    assert!(grammar.alternatives.len() < 200);
     blocks[2] = block(b"])", 49);
     assert_eq!(unbalanced_offset(&blocks), Some(1 << 51));
 }

@@ -22,7 +22,7 @@ const EXAMPLES: &str = r#"Examples:
   cfl conforms client.aut protocol.aut       Does every trace obey the protocol?
   cfl disjoint threads.cfg                   Do the grammars share no word?"#;
 
-const FORMATS: &str = r#"The first line of output is yes, no or unknown, with exit status 0, 1 or 3; 2 is an error.
+const FORMATS: &str = r#"The first line is yes, no or unknown, with status 0, 1 or 3; 2 is an error.
 After no comes a witness: a word as quoted terminals or, for compressed text, an offset.
 
 A grammar file holds grammars in parentheses. The first rule's left side is the start symbol:
@@ -38,6 +38,8 @@ A specification may also have:
   ignore "log" "tick"   ; labels that it allows at any time
   counter "(" ")"       ; in place of states: these must nest, to any depth"#;
 
+const WORDS_HELP: &str = "A grammar file or compressed text, or - for standard input";
+
 /// Decide what a context-free grammar can ever produce
 #[derive(Parser)]
 #[command(name = "cfl", version, before_help = EXAMPLES, after_help = FORMATS)]
@@ -46,7 +48,8 @@ pub(super) struct Args {
     pub(super) question: Question,
 
     /// Answer unknown after this long
-    #[arg(long, global = true, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    #[arg(long, global = true, value_name = "SECONDS", default_value = "60")]
+    #[arg(value_parser = seconds)]
     pub(super) timeout: Duration,
 
     /// Answer unknown rather than use more memory; K, M or G (a bare number is M)
@@ -141,7 +144,7 @@ pub(super) struct Source {
 }
 
 #[derive(clap::Args)]
-#[command(mut_arg("file", |file| file.help("A grammar file or compressed text, or - for standard input")))]
+#[command(mut_arg("file", |file| file.help(WORDS_HELP)))]
 pub(super) struct Words {
     #[command(flatten)]
     pub(super) source: Source,
