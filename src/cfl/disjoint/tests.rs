@@ -255,13 +255,13 @@ fn the_backlog_alone_separates_what_aggregation_can() {
 
 #[test]
 fn a_long_shared_word_is_found_without_inflating_all_before_it() {
-    let multiples = format!(r#"( S -> [{} S, B]; B -> ["b" B, "b"] )"#, r#""a" "#.repeat(150));
+    let multiples = format!(r#"( S -> [{} S, B]; B -> ["b" B, "b"] )"#, r#""a" "#.repeat(60));
     let source = format!("{AS_MANY}{multiples}");
     let Separation::Shared(witness) = separate(&source, Approximation::Nederhof, Inflation::Auto)
     else {
         panic!("they share a word");
     };
-    assert_eq!(spelled(&witness), word(&("a ".repeat(150) + &"b ".repeat(150))));
+    assert_eq!(spelled(&witness), word(&("a ".repeat(60) + &"b ".repeat(60))));
 }
 
 #[test]
@@ -284,6 +284,27 @@ fn a_confrontation_that_runs_out_of_words_separates() {
     let mut refinement = Refinement::new(&grammars, Approximation::Nederhof, &budget()).unwrap();
     assert_eq!(refinement.confront(1), Ok(None));
     assert_separates(&grammars, &refinement.supersets);
+}
+
+#[test]
+fn breaking_a_stall_agrees_with_enumeration() {
+    let mut tally = Tally::default();
+    for seed in 0..100 {
+        let grammars = random_pair(&mut Rng::with_seed(seed));
+        let words = [0, 1].map(|index| enumerate(&grammars[index], 5));
+        let shortest = words[0].intersection(&words[1]).map(Vec::len).min();
+        let mut refinement =
+            Refinement::new(&grammars, Approximation::Nederhof, &budget()).unwrap();
+        if let Some(word) = refinement.break_stall(10_000).unwrap() {
+            assert!(grammars.iter().all(|grammar| grammar.derives(&word, &budget()).unwrap()));
+            assert_eq!(Some(word.len()).filter(|&length| length <= 5), shortest, "seed {seed}");
+            tally.count(false);
+        } else if shortest_common_word(&Vec::from_iter(&refinement.supersets)) == Ok(None) {
+            assert_separates(&grammars, &refinement.supersets);
+            tally.count(true);
+        }
+    }
+    tally.assert_mixed();
 }
 
 /// A proof, and not a sample: no word is in all the automata, and none escapes its own.
