@@ -51,8 +51,8 @@ fn difference(case: &Case) -> Option<String> {
             return Some(format!("ours {:?}, grep {}", ours.err(), theirs.stderr.escape_ascii()));
         }
     };
-    // Whether grep finds an empty word inside a character depends on how a bracket is spelt.
-    let is_simple = !case.pattern.contains(&b'[') && !case.pattern.contains(&b'\n');
+    // Whether grep finds an empty word inside a character depends on how it compiled the pattern.
+    let is_simple = !case.pattern.iter().any(|byte| b"[{\n".contains(byte));
     if options.utf8
         && options.whole_word
         && !is_simple
