@@ -8,6 +8,8 @@ use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
+use crate::system::spawn_elsewhere;
+
 /// Bytes of output, for each thread, that may wait for their turn before workers pause.
 const WAITING_PER_THREAD: usize = 12 << 20;
 /// What a waiting output or job is taken to weigh, besides its stated size.
@@ -54,7 +56,9 @@ pub(crate) fn in_order<Job, State, Output: Send>(
     };
     // The pool is private, so a paused worker never holds up a task that it waits for.
     let helpers = threads.saturating_sub(1);
-    match (helpers > 0).then(|| rayon::ThreadPoolBuilder::new().num_threads(helpers).build()) {
+    let spawn = |helper: rayon::ThreadBuilder| spawn_elsewhere(|| helper.run()).map(drop);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(helpers).spawn_handler(spawn);
+    match (helpers > 0).then(|| pool.build()) {
         Some(Ok(pool)) => pool.in_place_scope(|scope| {
             scope.spawn_broadcast(|_, _| worker());
             worker();

@@ -29,8 +29,10 @@
 // A module imports only from the groups above its own; docs/architecture.md has the picture.
 mod bom;
 mod error;
-mod in_order;
 mod intern;
+mod system;
+
+mod in_order;
 
 mod grammar;
 mod pattern;

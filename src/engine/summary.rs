@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::cell::{ESCAPE, Element, Verdict, cell, count_of, element_of};
 use super::finding::Want;
 use super::kernel::{self, STRIDE, Stride};
-use super::monoid::{Exhausted, Monoid};
+use super::monoid::{Exhausted, LINE_START, Monoid};
 use super::verify::Verifier;
 use crate::error::Error;
 use crate::grammar::{FIRST_RULE, Grammar, Symbol, too_long};
@@ -137,7 +137,7 @@ impl Summary {
         let Some((first, last)) = self.line_end_span else { return Ok(()) };
 
         let element = element_of(self.cells[sequence[first].index()]);
-        let (mut state, _) = monoid.step(monoid.start(), element)?;
+        let (mut state, _) = monoid.step(LINE_START, element)?;
         self.record(first, sequence[first], false, want)?;
 
         let mut from = first + 1;

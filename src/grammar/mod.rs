@@ -3,6 +3,7 @@
 //! Symbols 0 to 255 are those bytes, and symbol `256 + k` is rule `k`, a pair of smaller symbols.
 
 mod block;
+mod bounds;
 mod builder;
 mod edges;
 mod expand;
@@ -51,15 +52,10 @@ impl<S: Symbol> Grammar<S> {
         if rules.len() > S::COUNT - FIRST_RULE {
             return Err(Error::refused("the grammar has too many rules"));
         }
-        let mut ordered = true;
-        for (index, &[left, right]) in rules.iter().enumerate() {
-            ordered &= left.max(right) < S::from_index(FIRST_RULE + index);
-        }
-        if !ordered {
+        if !bounds::are_ordered(&rules) {
             return Err(Error::damaged("a rule refers to itself or a later rule"));
         }
-        let largest = sequence.iter().copied().fold(S::default(), S::max);
-        if largest.index() >= FIRST_RULE + rules.len() {
+        if !bounds::are_below(&sequence, FIRST_RULE + rules.len()) {
             return Err(Error::damaged("the text refers to an undefined rule"));
         }
         Ok(Self { rules, sequence, text_len })

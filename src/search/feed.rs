@@ -2,15 +2,15 @@
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
-use std::thread;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::slp::Frame;
 use crate::format::{Part, Reader};
 use crate::grammar::Block;
+use crate::system::spawn_elsewhere;
 
 /// Jobs that the reading thread may be ahead of the search.
 const READ_AHEAD: usize = 4;
@@ -79,7 +79,7 @@ impl Feed {
         produce: impl FnOnce(Sender<Job>) + Send + 'static,
     ) -> Result<Self> {
         let (sender, receiver) = bounded(READ_AHEAD);
-        thread::Builder::new().spawn(|| produce(sender)).map_err(Error::from)?;
+        spawn_elsewhere(|| produce(sender))?;
         Ok(Self::with(Rest::Elsewhere(receiver), may_block))
     }
 

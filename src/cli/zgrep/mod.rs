@@ -43,6 +43,7 @@ pub fn command() -> clap::Command {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
+    crate::system::prepare_heap();
     system::end_on_closed_pipe();
     let status = match read_command_line() {
         Ok(settings) => run::run(&settings),

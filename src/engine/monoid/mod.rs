@@ -5,6 +5,7 @@
 
 mod functions;
 mod relations;
+mod steps;
 
 use rustc_hash::FxHashMap;
 
@@ -18,6 +19,9 @@ use crate::pattern::nfa::Answer;
 
 const MAX_ELEMENTS: usize = 1 << 16;
 const MAX_SPARSE_PRODUCTS: usize = 400_000;
+
+/// The state at the start of a line, with either kind of element.
+pub(super) const LINE_START: u32 = 0;
 
 /// The tables have reached their memory budget, or are not worth more work.
 #[derive(Debug)]
@@ -83,7 +87,10 @@ impl Monoid {
             }
             *cell = element.into();
         }
-        let (dense, sparse) = (kernel::zeroed_table(), FxHashMap::default());
+        let (dense, sparse) = (
+            vec![0; size_of::<ProductTable>() / 4].try_into().expect("it has that many entries"),
+            FxHashMap::default(),
+        );
         Ok(Self { elements, byte_cells, dense, sparse, fuel: Fuel(0) })
     }
 
@@ -109,7 +116,7 @@ impl Monoid {
     #[inline]
     pub(super) fn has_line_end(&self, element: Element) -> bool {
         match &self.elements {
-            Elements::Functions(functions) => functions.has_line_end(element),
+            Elements::Functions(functions) => functions.steps.has_line_end(element),
             Elements::Relations(relations) => relations.has_line_end(element),
         }
     }
@@ -150,14 +157,6 @@ impl Monoid {
         Ok((element, verdict))
     }
 
-    /// The state at the start of a line.
-    pub(super) fn start(&self) -> u32 {
-        match &self.elements {
-            Elements::Functions(functions) => functions.start(),
-            Elements::Relations(_) => Relations::START.into(),
-        }
-    }
-
     /// The state after `element`, and the verdict on the open line if `element` ends it.
     #[inline]
     pub(super) fn step(
@@ -166,7 +165,7 @@ impl Monoid {
         element: Element,
     ) -> Result<(u32, Verdict), Exhausted> {
         match &self.elements {
-            Elements::Functions(functions) => Ok(functions.step(state, element)),
+            Elements::Functions(functions) => Ok(functions.steps.step(state, element)),
             Elements::Relations(_) => self
                 .product(state as Element, element)
                 .map(|(state, verdict)| (state.into(), verdict)),
@@ -176,7 +175,7 @@ impl Monoid {
     /// Where `elements` lead the DFA from its start, if there is a DFA.
     pub(super) fn dfa_state_after(&self, elements: impl Iterator<Item = Element>) -> Option<u8> {
         match &self.elements {
-            Elements::Functions(functions) => Some(functions.dfa_state_after(elements)),
+            Elements::Functions(functions) => Some(functions.steps.dfa_state_after(elements)),
             Elements::Relations(_) => None,
         }
     }
@@ -190,7 +189,7 @@ impl Monoid {
         strides: &mut [kernel::Stride],
     ) -> Result<u32, Exhausted> {
         if let Elements::Functions(functions) = &self.elements {
-            return Ok(functions.tally(symbols, state, cells, strides));
+            return Ok(functions.steps.tally(symbols, state, cells, strides));
         }
         for (symbols, stride) in symbols.iter().zip(strides) {
             *stride = Stride { state, tally: 0 };

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Exhausted, Fuel, MAX_ELEMENTS, verdict};
+use super::{Exhausted, Fuel, LINE_START, MAX_ELEMENTS, verdict};
 use crate::engine::cell::{Element, Verdict};
 use crate::engine::matrix::{Matrices, MatrixId, Pair, row};
 use crate::pattern::nfa::{Answer, Nfa, StateId};
@@ -37,20 +37,18 @@ pub(super) struct Relations {
 }
 
 impl Relations {
-    /// States are elements too: those of a text that begins with a line end.
-    pub(super) const START: Element = 0;
-
     pub(super) fn new(nfa: Arc<Nfa>, invert: bool) -> Self {
         let origin = nfa.state_count() as StateId;
         let mut matrices = Matrices::new(nfa.state_count() + 3);
         let line_start = matrices.intern(&[(origin, Nfa::START)]);
+        // States are elements too: those of a text that begins with a line end.
         let start = Effect { head: matrices.intern(&[]), tail: Some(line_start) };
         Self {
             nfa,
             invert,
             matrices,
             effects: vec![start],
-            elements: FxHashMap::from_iter([(start, Self::START)]),
+            elements: FxHashMap::from_iter([(start, LINE_START as Element)]),
             line_start,
             origin,
             maybe: origin + 1,

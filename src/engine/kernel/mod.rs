@@ -1,5 +1,8 @@
 //! The two hot loops: over the rules, and over the sequence.
 
+mod shuffle;
+
+pub(super) use self::shuffle::{MAX_SHUFFLES, Shuffle, tally_shuffles};
 use super::cell::{ESCAPE, Element, INDEX_BITS, INDEX_MASK, cell, count_of};
 use crate::grammar::{FIRST_RULE, Symbol};
 
@@ -9,18 +12,10 @@ pub(super) const STRIDE: usize = 32;
 pub(super) const LANES: usize = 4;
 
 /// Elements below this have their products in a square table.
-pub(super) const DENSE_ELEMENTS: usize = 256;
+const DENSE_ELEMENTS: usize = 256;
 pub(super) type ProductTable = [u32; DENSE_ELEMENTS * DENSE_ELEMENTS];
 /// Products are stored with these bits flipped, so that zeroed memory reads as an escape.
 pub(super) const UNKNOWN_PRODUCT: u32 = ESCAPE << INDEX_BITS;
-
-/// Indexed by a state's row plus an element; gives a verdict and the next state's row.
-pub(super) type StepTable = [u32; 1 << INDEX_BITS];
-
-/// The system provides the pages only as they are touched.
-pub(super) fn zeroed_table<const N: usize>() -> Box<[u32; N]> {
-    vec![0; N].try_into().expect("the vector has N entries")
-}
 
 #[inline(always)]
 pub(super) fn product_slot(left: Element, right: Element) -> Option<usize> {
@@ -57,7 +52,7 @@ pub(super) fn cell_count<S: Symbol>(symbols: usize) -> usize {
 }
 
 /// One stride of the sequence, as a kernel leaves it.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Stride {
     /// The state before its first symbol.
     pub(super) state: u32,
@@ -66,15 +61,20 @@ pub(super) struct Stride {
 }
 
 /// Runs `N` equal stretches of `symbols` from `states`, and returns the states at their ends.
+///
+/// `steps`, of a power of two of entries, is indexed by a state's row plus an element, and gives a
+/// verdict and the next state's row.
 #[inline(never)]
 pub(super) fn tally_lanes<S: Symbol, const N: usize>(
     symbols: &[[S; STRIDE]],
     mut states: [u32; N],
     cells: &[u32],
-    steps: &StepTable,
+    steps: &[u32],
     strides: &mut [Stride],
 ) -> [u32; N] {
     let cells = &cells[..cell_count::<S>(cells.len())];
+    let mask = (steps.len() - 1) & INDEX_MASK as usize;
+    let steps = &steps[..=mask];
     let per_lane = symbols.len() / N;
     for stride in 0..per_lane {
         let lanes: [&[S; STRIDE]; N] =
@@ -84,7 +84,7 @@ pub(super) fn tally_lanes<S: Symbol, const N: usize>(
             for lane in 0..N {
                 let sum = entries[lane] + cells[lanes[lane][at].index()];
                 tallies[lane] += count_of(sum);
-                entries[lane] = steps[(sum & INDEX_MASK) as usize];
+                entries[lane] = steps[sum as usize & mask];
             }
         }
         for lane in 0..N {
