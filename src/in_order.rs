@@ -54,17 +54,37 @@ pub(crate) fn in_order<Job, State, Output: Send>(
             exchange.post(number, None, 0);
         }
     };
-    // The pool is private, so a paused worker never holds up a task that it waits for.
-    let helpers = threads.saturating_sub(1);
-    let spawn = |helper: rayon::ThreadBuilder| spawn_elsewhere(|| helper.run()).map(drop);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(helpers).spawn_handler(spawn);
-    match (helpers > 0).then(|| pool.build()) {
-        Some(Ok(pool)) => pool.in_place_scope(|scope| {
+    match private_pool(threads.saturating_sub(1)) {
+        Some(pool) => pool.in_place_scope(|scope| {
             scope.spawn_broadcast(|_, _| worker());
             worker();
         }),
-        _ => worker(),
+        None => worker(),
     }
+}
+
+/// Has `consume` take the `items`: if `in_parallel`, on another thread while they are made here.
+pub(crate) fn pipelined<Item: Send, Output: Send>(
+    in_parallel: bool,
+    mut items: impl Iterator<Item = Item>,
+    consume: impl FnOnce(&mut dyn Iterator<Item = Item>) -> Output + Send,
+) -> Output {
+    const ITEMS_AHEAD: usize = 16;
+    let Some(pool) = private_pool(in_parallel.into()) else { return consume(&mut items) };
+    let mut output = None;
+    pool.in_place_scope(|scope| {
+        let (sender, receiver) = crossbeam_channel::bounded(ITEMS_AHEAD);
+        scope.spawn(|_| output = Some(consume(&mut receiver.into_iter())));
+        let _ = items.try_for_each(|item| sender.send(item));
+    });
+    output.expect("a scope waits for its tasks")
+}
+
+/// In a pool of its own, a paused task never holds up another that it waits for.
+fn private_pool(threads: usize) -> Option<rayon::ThreadPool> {
+    let spawn = |helper: rayon::ThreadBuilder| spawn_elsewhere(|| helper.run()).map(drop);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(spawn);
+    (threads > 0).then(|| pool.build().ok()).flatten()
 }
 
 /// Where one job puts its outputs.

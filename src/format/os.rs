@@ -116,27 +116,6 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_
     unsafe { libc::sigaction(signal, previous, ptr::null_mut()) };
 }
 
-/// A vector of zeros that is about to be overwritten from end to end. The kernel supplies its
-/// pages in one go, at a fraction of the cost of a fault for each.
-pub(super) fn zeroed<T: bytemuck::Pod>(len: usize) -> Vec<T> {
-    let mut vector = vec![T::zeroed(); len];
-    #[cfg(target_os = "linux")]
-    {
-        /// A multiple of every page size, and the least that is worth two system calls.
-        const ALIGNMENT: usize = 64 << 10;
-        let bytes: &mut [u8] = bytemuck::cast_slice_mut(&mut vector);
-        let skipped = bytes.as_ptr().align_offset(ALIGNMENT).min(bytes.len());
-        let pages = bytes[skipped..].as_chunks_mut::<ALIGNMENT>().0.as_flattened_mut();
-        if !pages.is_empty() {
-            for advice in [libc::MADV_HUGEPAGE, libc::MADV_POPULATE_WRITE] {
-                // SAFETY: the pages are the vector's, and neither advice changes their content.
-                unsafe { libc::madvise(pages.as_mut_ptr().cast(), pages.len(), advice) };
-            }
-        }
-    }
-    vector
-}
-
 /// Standard input as a file of our own, free of the standard library's buffer.
 pub(super) fn stdin() -> io::Result<File> {
     Ok(io::stdin().as_fd().try_clone_to_owned()?.into())

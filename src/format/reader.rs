@@ -54,6 +54,7 @@ pub(crate) struct Reader {
     format: Format,
     stored_len: Option<u64>,
     may_block: bool,
+    threads: usize,
     ended: bool,
     body: Body,
 }
@@ -63,6 +64,7 @@ enum Body {
     Slp(Box<FrameReader>),
     /// One grammar, decoded from the whole input at once.
     Whole(Source, fn(&[u8]) -> Result<Block>),
+    Maruyama(Source),
     Navarro(Source, PathBuf),
     Lzw(Box<lzw::Blocks>),
     Codec(Texts),
@@ -95,7 +97,7 @@ impl Reader {
         let body = match format {
             Format::Plain => Body::Plain(source),
             Format::Slp => Body::Slp(Box::new(FrameReader::new(source))),
-            Format::Maruyama => Body::Whole(source, maruyama::decode),
+            Format::Maruyama => Body::Maruyama(source),
             Format::Prezza => Body::Whole(source, prezza::decode),
             Format::SequiturPrinted => Body::Whole(source, sequitur::printed::decode),
             Format::SequiturCoded => Body::Whole(source, sequitur::coded::decode),
@@ -111,11 +113,16 @@ impl Reader {
                 Body::Codec(Texts::new(source, format, Members::new(format)?))
             }
         };
-        Ok(Self { format, stored_len, may_block, ended: false, body })
+        Ok(Self { format, stored_len, may_block, threads: 1, ended: false, body })
     }
 
     pub(crate) fn format(&self) -> Format {
         self.format
+    }
+
+    /// Lets the decoding of a single part use more than the calling thread.
+    pub(crate) fn with_threads(self, threads: usize) -> Self {
+        Self { threads, ..self }
     }
 
     /// The frames that are still to come, if the input is an archive that can be read twice.
@@ -139,9 +146,10 @@ impl Reader {
     /// How many stored bytes have been read.
     pub(crate) fn stored_position(&self) -> u64 {
         match &self.body {
-            Body::Plain(source) | Body::Whole(source, _) | Body::Navarro(source, _) => {
-                source.position()
-            }
+            Body::Plain(source)
+            | Body::Maruyama(source)
+            | Body::Whole(source, _)
+            | Body::Navarro(source, _) => source.position(),
             Body::Codec(texts) => texts.position(),
             Body::Lzw(blocks) => blocks.position(),
             Body::Slp(frames) => frames.stored_position(),
@@ -170,6 +178,10 @@ impl Iterator for Reader {
             Body::Whole(source, decode) => {
                 self.ended = true;
                 source.take_rest().and_then(|file| decode(&file)).map(Some)
+            }
+            Body::Maruyama(source) => {
+                self.ended = true;
+                source.take_rest().and_then(|file| maruyama::decode(&file, self.threads)).map(Some)
             }
             Body::Navarro(source, path) => {
                 self.ended = true;

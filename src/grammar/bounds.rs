@@ -1,26 +1,11 @@
-//! The checks on every symbol of a grammar, compiled twice: for any processor, and for AVX2.
-#![allow(unsafe_code)]
+//! The checks on every symbol of a grammar, as loops that the compiler vectorises.
 
 use super::{FIRST_RULE, Symbol};
-
-/// Runs a loop that the compiler vectorises, with the widest vectors that the processor has.
-#[inline(always)]
-fn vectorised(check: impl FnOnce() -> bool) -> bool {
-    #[cfg(target_arch = "x86_64")]
-    if is_x86_feature_detected!("avx2") {
-        #[target_feature(enable = "avx2")]
-        fn with_avx2(check: impl FnOnce() -> bool) -> bool {
-            check()
-        }
-        // SAFETY: the processor has AVX2.
-        return unsafe { with_avx2(check) };
-    }
-    check()
-}
+use crate::system::with_best_instructions;
 
 /// Whether each rule refers only to smaller symbols. There are fewer than 2^32 of them.
 pub(super) fn are_ordered<S: Symbol>(rules: &[[S; 2]]) -> bool {
-    vectorised(
+    with_best_instructions(
         #[inline(always)]
         || {
             let (mut ordered, mut own) = (true, FIRST_RULE as u32);
@@ -35,7 +20,7 @@ pub(super) fn are_ordered<S: Symbol>(rules: &[[S; 2]]) -> bool {
 
 pub(super) fn are_below<S: Symbol>(symbols: &[S], limit: usize) -> bool {
     limit >= S::COUNT
-        || vectorised(
+        || with_best_instructions(
             #[inline(always)]
             || {
                 let mut largest = S::default();

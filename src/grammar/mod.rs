@@ -61,6 +61,13 @@ impl<S: Symbol> Grammar<S> {
         Ok(Self { rules, sequence, text_len })
     }
 
+    /// For a reader that checked every reference and measured the text as it went.
+    pub(crate) fn from_checked_parts(rules: Vec<[S; 2]>, sequence: Vec<S>, text_len: u64) -> Self {
+        let grammar = Self { rules, sequence: sequence.into(), text_len };
+        debug_assert!(bounds::are_ordered(&grammar.rules) && grammar.lengths().is_ok());
+        grammar
+    }
+
     pub(crate) fn rules(&self) -> &[[S; 2]] {
         &self.rules
     }

@@ -54,6 +54,7 @@ enum Rest {
 
 impl Feed {
     pub(super) fn new(reader: Reader, threads: usize) -> Result<Self> {
+        let reader = reader.with_threads(threads);
         let may_block = reader.may_block();
         let decodes_as_it_reads = reader.format().is_stream();
         let is_small = reader.stored_len().is_some_and(|len| len < SMALL_STREAM);

@@ -64,7 +64,7 @@ fn is_maruyama(probe: &mut Probe) -> Result<bool> {
     let prefix = probe.prefix(CONVINCING_TREES)?;
     Ok(match prefix.len() {
         CONVINCING_TREES => !is_text(prefix) && maruyama::starts_soundly(prefix),
-        _ => maruyama::decode(prefix).is_ok(),
+        _ => maruyama::decode(prefix, 1).is_ok(),
     })
 }
 

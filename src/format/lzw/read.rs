@@ -68,7 +68,7 @@ impl Blocks {
             if is_fresh && self.count > 0 && !self.ended {
                 self.kept_rules.clone_from(&rules);
             }
-            return Ok(Some(Block::Narrow(Grammar::with_claimed_len(rules, symbols, text_len)?)));
+            return Ok(Some(Block::Narrow(Grammar::from_checked_parts(rules, symbols, text_len))));
         }
         self.fault.take().map_or(Ok(None), Err)
     }

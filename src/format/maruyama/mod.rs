@@ -1,6 +1,8 @@
 //! Maruyama's RePair `.rp`: a header, then the parse trees in post-order. See `formats/rp.md`.
 
+mod leaves;
 mod read;
+mod trees;
 mod write;
 
 pub(super) use read::{decode, has_plausible_header, starts_soundly};

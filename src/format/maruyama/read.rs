@@ -1,17 +1,19 @@
-//! Decoding the trees to rule arrays.
+//! Checking a file, and decoding it to rule arrays.
 
+use super::leaves::read_fast;
+use super::trees::{Batch, Fault, Trees};
 use super::{HEADER_LEN, UNUSED_ID, leaf_width};
 use crate::error::{Error, Result};
-use crate::format::os;
 use crate::grammar::{Block, FIRST_RULE, Grammar};
+use crate::in_order::pipelined;
 
 /// Keeps a leaf and the bit on each side of it within the 33 bits that one load is sure to give.
 const MAX_ID_LIMIT: u32 = 1 << 31;
 
-/// The bit that opens a leaf, as `bits_at` places it.
-const LEAF: u64 = 1 << 63;
+/// Trees are read, and then measured, this many at a time.
+const BATCH: usize = 16 << 10;
 
-const WRONG_RULE_COUNT: &str = "the number of rules is not what the header says";
+const WRONG_LENGTH: Fault = Fault::Invalid("the text is not as long as the header says");
 
 #[derive(Clone, Copy)]
 struct Header {
@@ -54,11 +56,11 @@ pub(in crate::format) fn has_plausible_header(prefix: &[u8]) -> bool {
 pub(in crate::format) fn starts_soundly(prefix: &[u8]) -> bool {
     Header::parse(prefix).is_some_and(|header| {
         let whole_words = &prefix[HEADER_LEN..prefix.len() / 4 * 4];
-        matches!(read_trees(header, whole_words), Ok(_) | Err(Fault::RanOut))
+        matches!(read_trees(header, whole_words, 1), Ok(_) | Err(Fault::RanOut))
     })
 }
 
-pub(in crate::format) fn decode(file: &[u8]) -> Result<Block> {
+pub(in crate::format) fn decode(file: &[u8], threads: usize) -> Result<Block> {
     let damaged = |cause| Error::damaged(format_args!("damaged RePair file: {cause}"));
     if file.len() < HEADER_LEN {
         return Err(damaged("it is shorter than a header"));
@@ -67,127 +69,55 @@ pub(in crate::format) fn decode(file: &[u8]) -> Result<Block> {
     if !header.fits_size(file.len() as u64) {
         return Err(damaged("its size does not match its header; it may be truncated"));
     }
-    let (rules, sequence) =
-        read_trees(header, &file[HEADER_LEN..]).map_err(|fault| match fault {
+    let grammar =
+        read_trees(header, &file[HEADER_LEN..], threads).map_err(|fault| match fault {
             Fault::RanOut => damaged("it is truncated"),
             Fault::Invalid(cause) => damaged(cause),
         })?;
-    if measure(&rules, &sequence) != Some(header.text_len.into()) {
-        return Err(damaged("the text is not as long as the header says"));
-    }
-    Grammar::with_claimed_len(rules, sequence, header.text_len.into()).map(Block::Wide)
+    Ok(Block::Wide(grammar))
 }
 
-enum Fault {
-    RanOut,
-    Invalid(&'static str),
-}
-
-/// Reads every tree, and returns the rules and the roots.
-fn read_trees(header: Header, words: &[u8]) -> Result<(Vec<[u32; 2]>, Vec<u32>), Fault> {
-    let fault = |bits_used: usize, cause| match bits_used > words.len() * 8 {
-        true => Fault::RanOut,
-        false => Fault::Invalid(cause),
-    };
+/// Reads every tree.
+///
+/// The batches are measured and joined apart from the reading. Those scattered loads and page
+/// faults then overlap, and can go to a second thread; among the trees' unpredictable branches
+/// they cost several times more.
+fn read_trees(header: Header, words: &[u8], threads: usize) -> Result<Grammar<u32>, Fault> {
     // A rule or a tree takes more than a byte, so a prefix runs out before it has this many.
-    let room = |count: u32| (count as usize).min(words.len() + 1);
-    let mut rules = os::zeroed::<[u32; 2]>(room(header.rule_count));
-    let mut sequence = os::zeroed::<u32>(room(header.sequence_len));
-    let (mut at, mut last, mut done) = (0, UNUSED_ID, 0);
-    // The finished subtrees of the current tree, but for the latest.
-    let mut stack = Vec::new();
-    loop {
-        let count = read_lone_leaves(words, at, last, &mut sequence[done..]);
-        done += count;
-        at += count * (leaf_width(last) as usize + 2);
-        let Some(root) = sequence.get_mut(done) else { break };
-        done += 1;
+    let [rule_room, root_room] =
+        [header.rule_count, header.sequence_len].map(|count| (count as usize).min(words.len() + 1));
+    let mut trees = Trees::new(words, header.rule_count);
+    let batches = (0..root_room).step_by(BATCH).map(|done| {
+        let roots = vec![0; BATCH.min(root_room - done)];
+        let mut batch = Batch { rules: Vec::with_capacity(BATCH.min(rule_room)), roots };
+        read_fast(&mut trees, &mut batch).map(|()| batch)
+    });
+    let is_long = root_room > 8 * BATCH;
+    let grammar =
+        pipelined(threads > 1 && is_long, batches, |batches| join(batches, rule_room, root_room))?;
+    trees.check_end()?;
+    if grammar.text_len() == u64::from(header.text_len) { Ok(grammar) } else { Err(WRONG_LENGTH) }
+}
 
-        let mut bits = bits_at(words, at);
-        if bits & LEAF == 0 {
-            return Err(fault(at + 1, "a tree is empty"));
+fn join(
+    batches: &mut dyn Iterator<Item = Result<Batch, Fault>>,
+    rule_room: usize,
+    root_room: usize,
+) -> Result<Grammar<u32>, Fault> {
+    let (mut all_rules, mut sequence) =
+        (Vec::with_capacity(rule_room), Vec::with_capacity(root_room));
+    let (mut lengths, mut text_len) = (vec![1u32; FIRST_RULE + rule_room], 0);
+    for batch in batches {
+        let Batch { rules, roots } = batch?;
+        for (symbol, &[left, right]) in (FIRST_RULE + all_rules.len()..).zip(&rules) {
+            let len = lengths[left as usize].checked_add(lengths[right as usize]);
+            lengths[symbol] = len.ok_or(WRONG_LENGTH)?;
         }
-        *root = 'tree: loop {
-            let id = (bits << 1 >> (64 - leaf_width(last))) as u32;
-            at += leaf_width(last) as usize + 1;
-            if id == UNUSED_ID || id > last {
-                return Err(fault(at, "a tree refers to an undefined rule"));
-            }
-            let mut latest = symbol_of(id);
-            bits = bits_at(words, at);
-            while bits & LEAF == 0 {
-                at += 1;
-                let Some(left) = stack.pop() else { break 'tree latest };
-                let rule = rules.get_mut((last - UNUSED_ID) as usize);
-                *rule.ok_or_else(|| fault(at, WRONG_RULE_COUNT))? = [left, latest];
-                last += 1;
-                latest = symbol_of(last);
-                bits = bits_at(words, at);
-            }
-            stack.push(latest);
-        };
-    }
-    let spare_bits = (words.len() * 8).checked_sub(at).ok_or(Fault::RanOut)?;
-    if spare_bits >= 32 || bits_at(words, at) != 0 {
-        return Err(Fault::Invalid("data follows the last tree"));
-    }
-    if last - UNUSED_ID != header.rule_count {
-        return Err(Fault::Invalid(WRONG_RULE_COUNT));
-    }
-    Ok((rules, sequence))
-}
-
-/// Reads trees for as long as each is one sound leaf, as most are, and tells how many there were.
-/// They are equally long, so no step waits for the one before.
-#[inline(always)]
-fn read_lone_leaves(words: &[u8], mut at: usize, last: u32, roots: &mut [u32]) -> usize {
-    let width = leaf_width(last);
-    for (count, root) in roots.iter_mut().enumerate() {
-        // With its first bit cleared, and its last moved to the top, any other tree is above `last`.
-        let id = ((bits_at(words, at) ^ LEAF) >> (62 - width)).rotate_right(1);
-        if id > u64::from(last) || id == u64::from(UNUSED_ID) {
-            return count;
+        for &root in &roots {
+            text_len += u64::from(lengths[root as usize]);
         }
-        *root = symbol_of(id as u32);
-        at += width as usize + 2;
+        all_rules.extend(rules);
+        sequence.extend(roots);
     }
-    roots.len()
-}
-
-/// The stream from bit `at`, in the top 33 bits or more. Past the end it reads as zeros.
-#[inline(always)]
-fn bits_at(words: &[u8], at: usize) -> u64 {
-    let start = at / 32 * 4;
-    let two_words = match words.get(start..start + 8) {
-        Some(bytes) => u64::from_le_bytes(bytes.try_into().expect("eight bytes")),
-        None => last_word(words, start),
-    };
-    two_words.rotate_left(32) << (at % 32)
-}
-
-#[cold]
-fn last_word(words: &[u8], start: usize) -> u64 {
-    let word = words.get(start..).and_then(|rest| rest.first_chunk());
-    word.map_or(0, |&word| u32::from_le_bytes(word).into())
-}
-
-#[inline(always)]
-fn symbol_of(id: u32) -> u32 {
-    id - u32::from(id > UNUSED_ID)
-}
-
-/// The length of the text, unless a rule is too long for the format. In a pass of their own these
-/// scattered loads overlap; among the trees' unpredictable branches they cost several times more.
-fn measure(rules: &[[u32; 2]], sequence: &[u32]) -> Option<u64> {
-    let mut lengths = os::zeroed::<u32>(FIRST_RULE + rules.len());
-    lengths[..FIRST_RULE].fill(1);
-    for (index, &[left, right]) in rules.iter().enumerate() {
-        lengths[FIRST_RULE + index] =
-            lengths[left as usize].checked_add(lengths[right as usize])?;
-    }
-    let mut total = 0;
-    for &symbol in sequence {
-        total += u64::from(lengths[symbol as usize]);
-    }
-    Some(total)
+    Ok(Grammar::from_checked_parts(all_rules, sequence, text_len))
 }
