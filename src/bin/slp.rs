@@ -1,5 +1,8 @@
 //! The `slp` program.
 
+#[global_allocator]
+static ALLOCATOR: slpgrep::cli::Allocator = slpgrep::cli::Allocator;
+
 fn main() -> std::process::ExitCode {
     slpgrep::cli::slp::main()
 }

@@ -39,7 +39,7 @@ fn install_handlers() {
     unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
-extern "C" fn on_signal(signal: c_int) {
+pub(super) extern "C" fn on_signal(signal: c_int) {
     remove_doomed();
     // SAFETY: both calls are async-signal-safe. The signal then ends us in its usual way.
     unsafe {
@@ -48,7 +48,7 @@ extern "C" fn on_signal(signal: c_int) {
     }
 }
 
-fn remove_doomed() {
+pub(super) fn remove_doomed() {
     let path = DOOMED.load(Ordering::SeqCst);
     if !path.is_null() {
         // SAFETY: the string is terminated and never freed, and `unlink` is async-signal-safe.

@@ -44,6 +44,7 @@ pub fn command() -> clap::Command {
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     crate::system::prepare_heap();
+    super::memory::report_exhaustion(ZGREP.0);
     system::end_on_closed_pipe();
     let status = match read_command_line() {
         Ok(settings) => run::run(&settings),
