@@ -50,7 +50,7 @@ impl FrameReader {
             return Ok(None);
         }
         let offset = self.source.position();
-        let bytes = self.source.peek(MAX_HEADER_LEN)?;
+        let bytes = self.peek_past_header(0)?;
         let Some(bytes) = header::sound_header(bytes) else { return self.pass_damage() };
         let (header, header_len) = (Header::parse(bytes)?, bytes.len());
         self.source.consume(header_len);
@@ -85,10 +85,19 @@ impl FrameReader {
         }
     }
 
+    /// The next `at` bytes and any header after them. Once a sound one has come, a pipe is not
+    /// waited on for more.
+    fn peek_past_header(&mut self, at: usize) -> Result<&[u8]> {
+        let bytes = self.source.fill(at.saturating_add(1))?;
+        let header = bytes.get(at..).and_then(header::sound_header);
+        let wanted = at.saturating_add(header.map_or(MAX_HEADER_LEN, <[u8]>::len));
+        self.source.peek(wanted)
+    }
+
     /// Takes a body, unless it is cut short: by the end of the input, or by a later frame that has
     /// moved up into it. It is looked into only if no header follows it.
     fn take_body(&mut self, len: usize) -> Result<Option<Bytes>> {
-        let bytes = self.source.peek(len.saturating_add(MAX_HEADER_LEN))?;
+        let bytes = self.peek_past_header(len)?;
         let whole = bytes.get(len..).is_some_and(|rest| {
             header::starts_archive(rest) || header::find(bytes).is_none_or(|at| at >= len)
         });

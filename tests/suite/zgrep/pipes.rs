@@ -5,14 +5,14 @@ use std::os::unix::process::ExitStatusExt;
 use std::process::{Child, ChildStdin, Stdio};
 
 use super::numbers;
-use super::pack::gzip;
+use super::pack::{gzip, slp};
 use crate::support::{Runnable, Scratch, await_end};
 
 /// Starts a search whose standard input has had `text`, and stays open while the pipe is kept.
-fn start(dir: &Scratch, arguments: &str, text: &str) -> (Child, ChildStdin) {
+fn start(dir: &Scratch, arguments: &str, text: impl AsRef<[u8]>) -> (Child, ChildStdin) {
     let mut child = dir.zgrep(arguments).stdin(Stdio::piped()).spawn().unwrap();
     let mut pipe = child.stdin.take().unwrap();
-    pipe.write_all(text.as_bytes()).unwrap();
+    pipe.write_all(text.as_ref()).unwrap();
     (child, pipe)
 }
 
@@ -46,6 +46,15 @@ fn a_search_that_has_its_answer_does_not_wait_for_more_input() {
     ] {
         let (child, _open) = start(&dir, arguments, input);
         await_end(child).prints(output);
+    }
+}
+
+#[test]
+fn a_whole_archive_is_searched_while_its_pipe_stays_open() {
+    let dir = Scratch::new();
+    for text in ["foo\n".to_owned(), "bar\n".repeat(5000) + "foo\n"] {
+        let (child, _open) = start(&dir, "-m1 foo", slp(text, &[]));
+        await_end(child).prints("foo\n");
     }
 }
 
