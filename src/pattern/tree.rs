@@ -67,14 +67,17 @@ impl Node {
     /// A sequence, with neighbouring literals joined.
     pub(super) fn concat(items: impl IntoIterator<Item = Self>) -> Self {
         let mut joined = Vec::new();
-        for item in items {
-            match (joined.last_mut(), item) {
-                (Some(Self::Literal(last)), Self::Literal(next)) => last.extend(next),
-                (_, Self::Concat(inner)) => joined.extend(inner),
-                (_, item) => joined.push(item),
-            }
-        }
+        items.into_iter().for_each(|item| item.append_to(&mut joined));
         if joined.len() == 1 { joined.remove(0) } else { Self::Concat(joined) }
+    }
+
+    /// Adds to a sequence. Joining as it grows spares a long literal a node for each character.
+    pub(super) fn append_to(self, sequence: &mut Vec<Self>) {
+        match (sequence.last_mut(), self) {
+            (Some(Self::Literal(last)), Self::Literal(next)) => last.extend(next),
+            (_, Self::Concat(inner)) => sequence.extend(inner),
+            (_, item) => sequence.push(item),
+        }
     }
 
     pub(super) fn alternation(mut branches: Vec<Self>) -> Self {

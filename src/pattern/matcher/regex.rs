@@ -19,6 +19,9 @@ use crate::pattern::tree::Node;
 use crate::pattern::words::WordRule;
 use crate::pattern::{Filter, PatternOptions, Syntax};
 
+/// Few lines can hold a match this long, so its large automaton is not built until one does.
+const LONG_MATCH: usize = 1000;
+
 /// The parts that all threads share, each built when it is first needed.
 #[derive(Debug)]
 pub(in crate::pattern) struct Regex {
@@ -242,7 +245,7 @@ impl<'a> RegexMatcher<'a> {
     #[inline]
     fn next_candidate(&mut self, text: &[u8], from: usize) -> Result<Option<(Range<usize>, bool)>> {
         // An anchored search gives up early in most lines, and a CR must be taken off first.
-        if self.plan.anchored || self.regex.options.crlf {
+        if self.plan.anchored || self.regex.options.crlf || self.plan.shortest > LONG_MATCH {
             let line = self.lines.starting_at(text, from);
             let matches = self.matches_from(self.lines.content(&text[line.clone()]), 0)?;
             return Ok(Some((line, matches)));

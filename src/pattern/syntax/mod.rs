@@ -132,7 +132,7 @@ fn parse_fixed(pattern: &[u8], options: &PatternOptions, budget: &mut Budget) ->
     while let Some(next) = cursor.next() {
         let item = literal(next, cursor.encoding, options.ignore_case);
         budget.spend(&item, cursor.at)?;
-        items.push(item);
+        item.append_to(&mut items);
     }
     Ok(Node::concat(items))
 }

@@ -91,7 +91,7 @@ impl Parser<'_> {
             after_anchor = matches!(operand.0, Node::Look(_));
             self.shared.budget.spend(&operand.0, at)?;
             let (item, item_depth) = self.repetitions(operand, mark, &mut at_start)?;
-            items.push(item);
+            item.append_to(&mut items);
             depth = depth.max(item_depth);
         }
         Ok((Node::concat(items), depth))

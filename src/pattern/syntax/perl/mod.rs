@@ -127,10 +127,11 @@ impl<'a> Parser<'a> {
             let item = self.item()?;
             let (Item::Repeatable(node) | Item::Assertion(node)) = &item;
             self.budget.spend(node, at)?;
-            items.push(match item {
+            let node = match item {
                 Item::Repeatable(node) => self.quantified(node, mark)?,
                 Item::Assertion(node) => node,
-            });
+            };
+            node.append_to(&mut items);
         }
         Ok(Node::concat(items))
     }
