@@ -24,7 +24,7 @@ use std::sync::OnceLock;
 use self::automaton::Automaton;
 pub(crate) use self::finding::{Batch, Context, Finding, Halt, Want};
 pub(crate) use self::stats::Stats;
-pub(crate) use self::worker::Worker;
+pub(crate) use self::worker::{Hints, Worker};
 use crate::grammar::LineEnds;
 use crate::pattern::Pattern;
 

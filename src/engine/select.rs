@@ -8,12 +8,14 @@ use crate::grammar::{
     Cursor, Expander, Extent, FIRST_RULE, Grammar, Index, MAX_LINE, Symbol, line_too_long,
 };
 
-/// Reports the inner lines that are selected or may be context.
+/// Reports the inner lines that are selected or may be context. `edges_need_context` tells whether
+/// a selected line may come before them, and after them.
 pub(super) fn report_lines<S: Symbol>(
     grammar: &Grammar<S>,
     index: &Index<S>,
     summary: &Summary,
     context: Context,
+    edges_need_context: [bool; 2],
     reporter: &mut Reporter,
     bytes_expanded: &mut u64,
 ) -> Result<(), Halt> {
@@ -28,14 +30,19 @@ pub(super) fn report_lines<S: Symbol>(
     let origin = cursor.at();
     let mut writer = LineWriter { cursor, expander, symbols: Vec::new(), origin, bytes_expanded };
 
-    let mut done = 1;
+    let (mut done, mut needs_after) = (1, edges_need_context[0]);
     for run in
         selected_runs(grammar, index, summary).chain(std::iter::once(total.lines..total.lines))
     {
+        let needs_before = !run.is_empty() || edges_need_context[1];
+        let context = Context {
+            before: if needs_before { context.before } else { 0 },
+            after: if needs_after { context.after } else { 0 },
+        };
         for lines in context.within(done..run.start) {
             writer.write(lines, false, reporter)?;
         }
-        done = run.end;
+        (done, needs_after) = (run.end, true);
         writer.write(run, true, reporter)?;
     }
     Ok(())

@@ -21,6 +21,14 @@ const POOR_RATIO: u64 = 3;
 /// Below this many symbols, any engine is quick.
 const SMALL_GRAMMAR: u64 = 1 << 16;
 
+/// What is known of a block beforehand. It only saves work.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Hints {
+    pub(crate) line_count: Option<u64>,
+    /// No other block can need its lines as context.
+    pub(crate) is_whole_text: bool,
+}
+
 pub(crate) struct Worker<'p> {
     matcher: Matcher<'p>,
     monoid: Option<Monoid>,
@@ -43,19 +51,19 @@ impl<'p> Worker<'p> {
         }
     }
 
-    /// Reports on `block`. `line_count`, if known, saves counting the lines of a block without hits.
+    /// Reports on `block`.
     pub(crate) fn search(
         &mut self,
         query: &Query,
         block: &Block,
-        line_count: Option<u64>,
+        hints: Hints,
         want: Want,
         send: &mut dyn FnMut(Finding) -> ControlFlow<()>,
     ) -> Result<(), Halt> {
         let reporter = &mut Reporter::new(send);
         self.stats.rules += block.rule_count() as u64;
         let result = with_grammar!(block,
-            grammar => self.search_grammar(query, grammar, line_count, want, reporter),
+            grammar => self.search_grammar(query, grammar, hints, want, reporter),
             text => {
                 self.stats.text_blocks += 1;
                 scan::scan(text, query.line_ends, &mut self.matcher, query.invert, want, reporter)
@@ -102,7 +110,7 @@ impl<'p> Worker<'p> {
         &mut self,
         query: &Query,
         grammar: &Grammar<S>,
-        line_count: Option<u64>,
+        hints: Hints,
         want: Want,
         reporter: &mut Reporter,
     ) -> Result<(), Halt> {
@@ -113,6 +121,8 @@ impl<'p> Worker<'p> {
         let Some(head) = cuts.head else { return reporter.report(Finding::Fragment(tail)) };
         let head = grammar.cut(&head)?;
         let edge_bytes = head.text_len().saturating_add(tail.text_len()).saturating_add(1);
+        let edges_need_context =
+            [&head, &tail].map(|edge| !hints.is_whole_text || self.may_select(query, edge));
         reporter.report(Finding::LineEnd(head))?;
 
         if let Some(excerpt) = cuts.excerpt {
@@ -121,7 +131,7 @@ impl<'p> Worker<'p> {
         let mut extent = Extent::default();
         if let Want::Lines(context) = want {
             let idle = self.summary.hits.is_empty() && context == Context::default();
-            let lines = match line_count.filter(|_| idle) {
+            let lines = match hints.line_count.filter(|_| idle) {
                 Some(lines) => lines,
                 None => {
                     let index = Index::new(grammar, query.line_ends)?;
@@ -131,6 +141,7 @@ impl<'p> Worker<'p> {
                         &index,
                         &self.summary,
                         context,
+                        edges_need_context,
                         reporter,
                         expanded,
                     )?;
@@ -142,6 +153,14 @@ impl<'p> Worker<'p> {
         }
         reporter.report(Finding::Inner { selected: self.summary.selected, extent })?;
         reporter.report(Finding::Fragment(tail))
+    }
+
+    /// Leaves the summary as it is. A line that may start with a byte-order mark is not judged here.
+    fn may_select(&mut self, query: &Query, line: &Block) -> bool {
+        let summary = std::mem::take(&mut self.summary);
+        let may = line.bytes().next() == Some(0xef) || self.selects(query, line).unwrap_or(true);
+        self.summary = summary;
+        may
     }
 
     /// Fills in the summary, unless the grammar is better expanded.

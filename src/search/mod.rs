@@ -25,7 +25,7 @@ pub(crate) use self::shard::Shard;
 use self::shard::Share;
 use self::sink::Target;
 pub(crate) use self::sink::{ExcerptSink, Line, Sink};
-use crate::engine::{Context, Halt, Query, Want, Worker};
+use crate::engine::{Context, Halt, Hints, Query, Want, Worker};
 pub(crate) use crate::engine::{Engine, Stats};
 use crate::error::{Error, Result};
 use crate::format::Reader;
@@ -184,6 +184,8 @@ impl<'p> Searcher<'p> {
         let first_binary =
             AtomicU64::new(if self.minds_nul(want) && !opening.is_binary { u64::MAX } else { 0 });
         let threads = if threads > 1 && feed.has_several_jobs() { threads } else { 1 };
+        let has_context = matches!(want, Want::Lines(context) if context != Context::default());
+        let is_whole_text = has_context && !feed.has_several_jobs();
         let mut canceller = feed.canceller();
         in_order(
             threads,
@@ -192,7 +194,8 @@ impl<'p> Searcher<'p> {
             |worker, (number, job), outlet| {
                 let finds_nul = number < first_binary.load(Ordering::Relaxed);
                 let met_nul = || _ = first_binary.fetch_min(number, Ordering::Relaxed);
-                let result = self.work(worker, job, want, finds_nul.then_some(met_nul), outlet);
+                let met_nul = finds_nul.then_some(met_nul);
+                let result = self.work(worker, job, want, is_whole_text, met_nul, outlet);
                 if let Err(Halt::Failed(error)) = result {
                     let _ = outlet.send(Event::Fault(error), 0);
                 }
@@ -215,6 +218,7 @@ impl<'p> Searcher<'p> {
         worker: &mut Worker,
         job: Job,
         want: Want,
+        is_whole_text: bool,
         met_nul: Option<impl Fn()>,
         outlet: &Outlet<Event>,
     ) -> Result<(), Halt> {
@@ -222,8 +226,8 @@ impl<'p> Searcher<'p> {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(Halt::Satisfied),
         };
-        let mut search = |block: &Block, line_count| {
-            worker.search(&self.query, block, line_count, want, &mut |finding| {
+        let mut search = |block: &Block, hints| {
+            worker.search(&self.query, block, hints, want, &mut |finding| {
                 let weight = finding.weight();
                 outlet.send(Event::Found(finding), weight)
             })
@@ -245,11 +249,11 @@ impl<'p> Searcher<'p> {
             first_nul = block.first_nul()?;
         }
         let Some((first_nul, met_nul)) = first_nul.zip(met_nul) else {
-            return search(&block, line_count);
+            return search(&block, Hints { line_count, is_whole_text });
         };
         met_nul();
-        search(&block.slice(0..first_nul)?, None)?;
+        search(&block.slice(0..first_nul)?, Hints::default())?;
         send(Event::Nul)?;
-        search(&block.slice(first_nul..u64::MAX)?, None)
+        search(&block.slice(first_nul..u64::MAX)?, Hints::default())
     }
 }

@@ -184,6 +184,23 @@ fn a_quadrillion_lines_are_counted_without_expansion() {
 }
 
 #[test]
+fn a_huge_context_is_expanded_only_around_selected_lines() {
+    let mut text = crate::grammar::Builder::default();
+    text.push_block(&Block::Wide(doubled(b"ab\n", 50).unwrap()));
+    text.push_text(b"x\ny\n");
+    let blocks = [Block::Wide(text.finish().unwrap())];
+    for (source, before, expected) in [("q", u64::MAX, ""), ("x", 0, "x")] {
+        let pattern = ere(source, false);
+        let searcher = Searcher::new(&pattern, SearchOptions::default());
+        let mut sink = Collect { limit: Some(10), ..Collect::default() };
+        run(&searcher, &blocks, Want::Lines(Context { before, after: u64::MAX }), Some(&mut sink));
+        let selected = sink.lines.iter().filter(|line| line.3).flat_map(|line| line.2.clone());
+        assert_eq!(selected.collect::<Vec<_>>(), expected.as_bytes());
+        assert!(sink.lines.len() <= 3, "{source}");
+    }
+}
+
+#[test]
 fn a_line_too_long_to_print_is_still_counted() {
     let blocks = [Block::Wide(doubled(b"ab", 50).unwrap())];
     let pattern = ere("^(ab)*$", false);
