@@ -67,6 +67,9 @@ impl Settings {
     pub(super) fn new(matches: &ArgMatches, mut operands: Vec<OsString>) -> Result<Self, NoSearch> {
         let flags =
             Flags::from_arg_matches(matches).map_err(|error| NoSearch::Usage(error.to_string()))?;
+        if flags.own.output_archive.as_ref().is_some_and(|path| path.as_os_str() == "-") {
+            return Err(NoSearch::Usage("--output-archive needs a file, not '-'".into()));
+        }
         if flags.output.unix_byte_offsets {
             ZGREP.say("warning: --unix-byte-offsets (-u) is obsolete");
         }

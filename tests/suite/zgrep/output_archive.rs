@@ -87,6 +87,20 @@ fn nothing_is_replaced_or_exposed() {
 
     scratch.command(ZGREP).args(["--output-archive=none.slp", "-m0", "key"]).run().is("", "", 1);
     scratch.command(SLP).args(["decompress", "-c", "none.slp"]).run().prints("");
+    let dash = scratch.command(ZGREP).args(["--output-archive=-", "key"]).run();
+    assert_eq!((dash.status, scratch.path("-").exists()), (Some(2), false));
     let counting = scratch.command(ZGREP).args(["--output-archive=c.slp", "-c", "key"]).run();
     assert_eq!((counting.status, scratch.path("c.slp").exists()), (Some(2), false));
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn running_out_of_memory_is_an_error_that_leaves_no_file() {
+    let scratch = Scratch::new();
+    // Every line is held as leading context.
+    let script = r#"ulimit -v 150000
+        yes "$(printf %0999d 0)" | "$0" --threads=1 --output-archive=a.slp -B999999999 x"#;
+    let ran = scratch.command("sh").args(["-c", script, ZGREP]).run();
+    assert!(ran.status == Some(2) && ran.stderr.contains("zgrep: memory exhausted\n"), "{ran:?}");
+    assert_eq!(fs::read_dir(scratch.path(".")).unwrap().count(), 0);
 }
