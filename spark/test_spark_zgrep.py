@@ -65,7 +65,9 @@ def cluster(tmp_path_factory):
 
     def run(*arguments):
         command = [sys.executable, JOB, "--master", url, *arguments]
-        return subprocess.run(command, env=environment, capture_output=True, timeout=600, check=False)
+        return subprocess.run(
+            command, env=environment, capture_output=True, timeout=600, check=False
+        )
 
     try:
         start("master.Master", "--port", str(port))
