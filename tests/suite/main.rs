@@ -2,6 +2,7 @@
 
 mod cfl;
 mod manuals;
+mod readme;
 mod slp;
 mod support;
 mod zgrep;
