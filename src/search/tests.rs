@@ -294,3 +294,32 @@ fn byte_order_marks_are_found_across_blocks() {
         }
     }
 }
+
+/// A header with a repaired checksum can claim any length for a grammar.
+#[test]
+fn a_false_length_never_panics_or_changes_a_line() {
+    let mut rng = Rng::with_seed(9);
+    for case in 0..300 {
+        let (grammar, text) = random_grammar::<u16>(&mut rng, b"ab\n\n\0");
+        let claim = [0, 1, text.len() as u64 + 1, u64::MAX - 1, u64::MAX][case % 5];
+        let (rules, sequence) = (grammar.rules().to_vec(), grammar.sequence().to_vec());
+        let block = Block::Narrow(Grammar::with_claimed_len(rules, sequence, claim).unwrap());
+        let pattern = ere(["a", "(a)\\1", "^$", "x"][rng.usize(..4)], false);
+        let binary = [Binary::Text, Binary::Detect, Binary::Skip][rng.usize(..3)];
+        let options =
+            SearchOptions { engine: ENGINES[rng.usize(..4)], binary, ..Default::default() };
+        let searcher = Searcher::new(&pattern, options);
+        let mut sink = Collect::default();
+        for want in [Want::Count { enough: 9 }, Want::Lines(Context::default()), Want::Excerpt] {
+            let target = match want {
+                Want::Count { .. } => Target::Count,
+                Want::Lines(_) => Target::Lines(&mut sink),
+                Want::Excerpt => Target::Excerpt(&mut sink),
+            };
+            let opened = Ok((Opening::default(), Feed::of(vec![block.clone(); 3])));
+            searcher.search(opened, 1, want, target, &mut |_| ());
+        }
+        let text = text.repeat(3);
+        assert!(sink.lines.iter().all(|line| memchr::memmem::find(&text, &line.2).is_some()));
+    }
+}
