@@ -14,10 +14,17 @@ use crate::system::spawn_elsewhere;
 const WAITING_PER_THREAD: usize = 12 << 20;
 /// What a waiting output or job is taken to weigh, besides its stated size.
 const OVERHEAD: usize = 256;
+/// More threads than this would only use up memory.
+const MAX_THREADS: usize = 256;
 
 /// How many threads to use when the user does not say.
 pub(crate) fn core_count() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
+    std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS)
+}
+
+/// How many threads to use when the user asks for `asked`, where 0 is one for each core.
+pub(crate) fn thread_count(asked: usize) -> usize {
+    if asked == 0 { core_count() } else { asked.min(MAX_THREADS) }
 }
 
 /// Calls `work` on each job and `deliver` on each output, until the jobs end or `deliver` breaks.

@@ -29,7 +29,11 @@
 // A module imports only from the groups above its own; docs/architecture.md has the picture.
 mod bom;
 mod error;
+mod escape;
+#[cfg(test)]
+mod fuzz;
 mod intern;
+
 mod system;
 
 mod in_order;

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::file_calls;
+use crate::system;
 
 pub(crate) struct OutputFile {
     temporary: NamedTempFile,
@@ -38,7 +38,7 @@ impl OutputFile {
         let model = model.map(Model::of).transpose()?;
         let mode = if model.is_some() { 0o600 } else { 0o666 };
         let open = |temporary: &Path| {
-            file_calls::remove_if_stopped(temporary);
+            system::remove_if_stopped(temporary);
             OpenOptions::new().write(true).create_new(true).mode(mode).open(temporary)
         };
         let temporary = tempfile::Builder::new()
@@ -99,7 +99,7 @@ fn directory_of(path: &Path) -> &Path {
 
 impl Model {
     fn of(path: &Path) -> io::Result<Self> {
-        Ok(Self { metadata: fs::metadata(path)?, access_list: file_calls::access_list(path) })
+        Ok(Self { metadata: fs::metadata(path)?, access_list: system::access_list(path) })
     }
 
     fn apply_to(&self, file: &File) -> io::Result<()> {
@@ -110,7 +110,7 @@ impl Model {
         }
         let has_group = fchown(file, None, Some(metadata.gid())).is_ok();
         let access_list = self.access_list.as_deref().filter(|_| has_group);
-        let has_list = file_calls::set_access_list(file, access_list) && access_list.is_some();
+        let has_list = system::set_access_list(file, access_list) && access_list.is_some();
         let mode = match self.access_list {
             Some(_) if !has_list => metadata.mode() & 0o700,
             _ if !has_group => mode_in_another_group(metadata.mode()),

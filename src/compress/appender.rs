@@ -3,10 +3,10 @@
 use std::io::Write;
 use std::mem;
 
-use super::{Compressor, Joiner, Level};
+use super::{Compressor, Level};
 use crate::error::Result;
 use crate::format::slp;
-use crate::grammar::Block;
+use crate::grammar::{Block, Builder};
 
 /// Pieces are gathered into a block until they take this much memory.
 const GRAMMAR_MEMORY: usize = 1 << 20;
@@ -19,7 +19,7 @@ pub(crate) struct Appender<W> {
     writer: slp::Writer<W>,
     compressor: Compressor,
     /// What waits to be written: these grammars, and then this text.
-    grammars: Joiner,
+    grammars: Builder,
     grammar_memory: usize,
     text: Vec<u8>,
 }
@@ -29,7 +29,7 @@ impl<W: Write> Appender<W> {
         Self {
             writer: slp::Writer::new(output),
             compressor: Compressor::new(Level::Default),
-            grammars: Joiner::default(),
+            grammars: Builder::default(),
             grammar_memory: 0,
             text: Vec::new(),
         }
@@ -48,8 +48,8 @@ impl<W: Write> Appender<W> {
             self.flush()?;
         }
         self.grammar_memory += self.text.len() + piece.memory();
-        self.grammars.push(&Block::Text(mem::take(&mut self.text).into()))?;
-        self.grammars.push(piece)?;
+        self.grammars.push_text(&mem::take(&mut self.text));
+        self.grammars.merge_block(piece)?;
         if self.grammar_memory >= GRAMMAR_MEMORY { self.flush() } else { Ok(()) }
     }
 

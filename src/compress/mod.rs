@@ -7,7 +7,6 @@
 mod appender;
 mod dictionary;
 mod draft;
-mod join;
 mod level;
 mod one_pass;
 mod pipeline;
@@ -20,7 +19,6 @@ mod tests;
 use bytes::Bytes;
 
 pub(crate) use self::appender::Appender;
-pub(crate) use self::join::Joiner;
 pub use self::level::Level;
 use self::level::MIN_COUNT;
 pub(crate) use self::pipeline::Pipeline;

@@ -286,11 +286,11 @@ fn a_sequence_too_long_for_repair_is_parsed_again() {
 fn joined_blocks_share_their_rules() {
     let text = generated(generator::Kind::Access, 5_000);
     let block = Compressor::new(Level::Default).compress(&text);
-    let mut joiner = Joiner::default();
+    let mut whole = crate::grammar::Builder::default();
     for block in [&block, &Block::Text("between\n".into()), &block] {
-        joiner.push(block).unwrap();
+        whole.merge_block(block).unwrap();
     }
-    let joined = Block::Wide(joiner.finish().unwrap());
+    let joined = Block::Wide(whole.finish().unwrap());
     assert_eq!(joined.rule_count(), block.rule_count());
     let mut restored = Vec::new();
     append_text(&joined, &mut restored);

@@ -10,7 +10,6 @@ pub(crate) mod lzw;
 pub(crate) mod maruyama;
 mod msb_bits;
 mod navarro;
-mod os;
 mod prezza;
 mod reader;
 mod sequitur;
@@ -21,6 +20,5 @@ mod tests;
 
 pub(crate) use kind::Format;
 pub(crate) use navarro::partner as navarro_partner;
-pub(crate) use os::before_truncation_exit;
 pub(crate) use reader::{Part, Reader};
 pub(crate) use source::Source;

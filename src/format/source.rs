@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use bytes::{Buf, Bytes, BytesMut};
 
-use super::os::{self, TruncationNotice};
 use crate::error::{Error, Result};
+use crate::system::{self, TruncationNotice};
 
 /// Up to this size, one `read` is cheaper than setting up and tearing down a mapping.
 const SMALL_FILE: u64 = 256 << 10;
@@ -39,7 +39,7 @@ impl Source {
 
     /// Standard input, from wherever its offset stands.
     pub(crate) fn stdin() -> Result<Self> {
-        let mut file = os::stdin()?;
+        let mut file = system::stdin()?;
         let start = file.stream_position().unwrap_or(0);
         Self::from_file(file, start, Path::new("(standard input)"))
     }
@@ -117,7 +117,7 @@ impl Source {
     pub(crate) fn arrives_within(&self, patience: Duration) -> bool {
         match &self.supply {
             Supply::Stream(stream) if stream.may_block && !stream.ended => {
-                os::is_readable(&stream.file, patience)
+                system::is_readable(&stream.file, patience)
             }
             _ => true,
         }
@@ -211,13 +211,13 @@ impl Windows {
     fn slide(&mut self, wanted: usize) -> Result<()> {
         let file_len = self.file.metadata()?.len();
         if file_len < self.file_len {
-            return Err(Error::damaged(os::TRUNCATED));
+            return Err(Error::damaged(system::TRUNCATED));
         }
         self.file_len = file_len;
         if self.window_end < file_len {
             let start = self.window_end - self.window.len() as u64;
             let len = (file_len - start).min(wanted.max(WINDOW) as u64);
-            self.window = os::map(&self.file, start, len as usize, &self.notice)?;
+            self.window = system::map(&self.file, start, len as usize, &self.notice)?;
             self.window_end = start + len;
             // Whoever shares standard input with us expects it to be used up.
             self.file.seek(SeekFrom::Start(self.window_end))?;
@@ -261,7 +261,7 @@ impl Stream {
                 Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
                 // The other end of an inherited pipe may have made it non-blocking.
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    os::is_readable(&self.file, Duration::MAX);
+                    system::is_readable(&self.file, Duration::MAX);
                 }
                 Err(error) => return Err(error),
             }

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Block, FIRST_RULE, Grammar, Symbol, with_grammar};
+use super::{Block, FIRST_RULE, Grammar, Symbol, too_many_rules, with_grammar};
 use crate::error::Result;
 
 /// A grammar under construction.
@@ -10,6 +10,8 @@ use crate::error::Result;
 pub(crate) struct Builder {
     rules: Vec<[u32; 2]>,
     sequence: Vec<u32>,
+    /// The symbol of each rule that came through `merge_block`.
+    merged: FxHashMap<[u32; 2], u32>,
 }
 
 impl Builder {
@@ -22,6 +24,27 @@ impl Builder {
             grammar => self.push_symbols(grammar.rules(), grammar.sequence()),
             text => self.push_text(text),
         );
+    }
+
+    /// Like `push_block`, but keeps one copy of the rules that merged blocks share.
+    pub(crate) fn merge_block(&mut self, block: &Block) -> Result<()> {
+        if self.rules.len() + block.rule_count() > u32::COUNT - FIRST_RULE {
+            return Err(too_many_rules());
+        }
+        with_grammar!(block, grammar => self.merge(grammar), text => self.push_text(text),);
+        Ok(())
+    }
+
+    fn merge<S: Symbol>(&mut self, grammar: &Grammar<S>) {
+        let mut names: Vec<u32> = (0..FIRST_RULE as u32).collect();
+        for rule in grammar.rules() {
+            let rule = rule.map(|child| names[child.index()]);
+            names.push(*self.merged.entry(rule).or_insert_with(|| {
+                self.rules.push(rule);
+                (FIRST_RULE + self.rules.len() - 1) as u32
+            }));
+        }
+        self.sequence.extend(grammar.sequence().iter().map(|symbol| names[symbol.index()]));
     }
 
     /// Appends the text of `symbols`, and takes along only those of `rules` that it needs.

@@ -50,7 +50,7 @@ impl<S: Symbol> Grammar<S> {
     ) -> Result<Self> {
         let sequence = sequence.into();
         if rules.len() > S::COUNT - FIRST_RULE {
-            return Err(Error::refused("the grammar has too many rules"));
+            return Err(too_many_rules());
         }
         if !bounds::are_ordered(&rules) {
             return Err(Error::damaged("a rule refers to itself or a later rule"));
@@ -157,6 +157,10 @@ impl<S: Symbol> Grammar<S> {
 
 pub(crate) fn too_long() -> Error {
     Error::refused("the text is 2^64 bytes long or more")
+}
+
+pub(crate) fn too_many_rules() -> Error {
+    Error::refused("the grammar has too many rules")
 }
 
 fn wrong_length() -> Error {

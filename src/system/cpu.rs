@@ -1,5 +1,4 @@
 //! Runs portable code with the instructions of a newer processor, where there is one.
-#![allow(unsafe_code)]
 
 /// Calls `work`, compiled a second time for AVX2.
 ///

@@ -2,7 +2,6 @@
 //!
 //! A search touches a few megabytes of tables once. Faulting them in 4 KiB at a time costs more
 //! than the search, and handing them back between blocks makes it pay again.
-#![allow(unsafe_code)]
 
 /// For a program to call first, before it has other threads. A library must leave the heap alone.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]

@@ -2,7 +2,6 @@
 //!
 //! Linux may queue a new thread behind its busy parent and move it only milliseconds later, by
 //! when a search is over.
-#![allow(unsafe_code)]
 
 use std::io;
 use std::thread::{self, JoinHandle};

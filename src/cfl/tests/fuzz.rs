@@ -1,7 +1,7 @@
-//! Mutated files must get an error or an answer. `SLPGREP_FUZZ_SECONDS` makes each test longer.
+//! Mutated files must get an error or an answer.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::*;
 use crate::cfl::balanced::{Nesting, find_unbalanced};
@@ -12,47 +12,15 @@ use crate::cfl::dtd::Dtd;
 use crate::cfl::grammar::{Alphabet, Normal, parse_all};
 use crate::cfl::hedge::find_invalid;
 use crate::cfl::regular::{Regex, find_unmatched, intersect};
-
-const DEFAULT_CASES: u64 = 1500;
+use crate::fuzz::{Donor, mutate, run_cases};
 
 /// Runs `accepts` on mutations of the samples, into which `tokens` are also spliced.
-fn fuzz(samples: &[&str], tokens: &str, accepts: impl Fn(&[u8], &Budget) -> bool) {
-    let seconds = std::env::var("SLPGREP_FUZZ_SECONDS").ok().map(|text| text.parse().unwrap());
-    let deadline = seconds.map(|seconds| Instant::now() + Duration::from_secs(seconds));
-    let more = |&seed: &u64| deadline.map_or(seed < DEFAULT_CASES, |end| Instant::now() < end);
-    let (tokens, mut tally) = (word(tokens), Tally::default());
-    for seed in (0..).take_while(more) {
-        let rng = &mut Rng::with_seed(seed);
+fn fuzz(name: &str, samples: &[&str], tokens: &str, accepts: impl Fn(&[u8], &Budget) -> bool) {
+    run_cases(name, |rng| {
         let mut bytes = rng.choice(samples).unwrap().as_bytes().to_vec();
-        for _ in 0..=rng.usize(..4) {
-            mutate(rng, &mut bytes, &tokens);
-        }
-        let run =
-            || accepts(&bytes, &Budget::new(Limits::new(Duration::from_millis(50), 64 << 20)));
-        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(run));
-        tally.count(outcome.unwrap_or_else(|_| panic!("seed {seed}: {}", bytes.escape_ascii())));
-    }
-    tally.assert_mixed();
-    println!("{} accepted, {} refused", tally.yes, tally.no);
-}
-
-fn mutate(rng: &mut Rng, bytes: &mut Vec<u8>, tokens: &[String]) {
-    let mut range = || {
-        let start = rng.usize(..=bytes.len());
-        start..(start + rng.usize(..24) / rng.usize(1..8)).min(bytes.len())
-    };
-    let (target, other) = (range(), range());
-    let (target, replacement) = match rng.u8(..20) {
-        0 => (target.start..bytes.len(), Vec::new()),
-        1 => (0..0, b"\xff\xfe".to_vec()),
-        2..5 => (target, Vec::new()),
-        5..8 => (target, vec![rng.u8(..)]),
-        8..12 => (target.start..target.start, bytes[other].repeat(rng.usize(1..4))),
-        12..14 => (target.start..target.start, rng.choice([" ", "\n", "\r"]).unwrap().into()),
-        14..16 => (target, rng.choice(tokens).unwrap().clone().into()),
-        _ => (target.start..target.start, format!(" {} ", rng.choice(tokens).unwrap()).into()),
-    };
-    bytes.splice(target, replacement);
+        mutate(&mut bytes, Donor::Tokens(tokens), rng);
+        accepts(&bytes, &Budget::new(Limits::new(Duration::from_millis(50), 64 << 20)))
+    });
 }
 
 #[track_caller]
@@ -66,7 +34,7 @@ const PAGE: &str = r#"( S -> [ "<p>" T "</p>" ]; T -> [ "a\x41\n" T, "<em>" T "<
 fn fuzz_grammar_files() {
     let pair = "; note\n( S -> [ \"a\" S \"b\", T ]; T -> [] )\n( S -> [ \"a\", S \"b\" S ] )";
     let tokens = r#"( ) [ ] , ; -> " \ \x S T "a" "b" "" "<p>" "</p>" "<br/>" ];T->["#;
-    fuzz(&[PAGE, pair], tokens, |source, budget| {
+    fuzz("grammar files", &[PAGE, pair], tokens, |source, budget| {
         let Ok(grammars) = parse_all(source) else { return false };
         let printed = grammars[0].to_string();
         assert_eq!(
@@ -93,7 +61,7 @@ fn fuzz_automaton_files() {
     const FINITE: &str = "start a ; note\nfinal a\na \"<\" -> b\nb \">\" -> a\nb \"x\" -> b\n";
     let samples = [FINITE, "counter \"<\" \">\"\nignore \"x\"\n", "start a b\nfinal *\na -> b\n"];
     let tokens = r#"start final counter ignore -> * a b c "<" ">" "x" " ; \"#;
-    fuzz(&samples, tokens, |source, budget| {
+    fuzz("automaton files", &samples, tokens, |source, budget| {
         let mut accepted = false;
         for (system, specification) in [(source, FINITE.as_bytes()), (FINITE.as_bytes(), source)] {
             let mut alphabet = Alphabet::new();
@@ -116,7 +84,7 @@ fn fuzz_dtds() {
     let tokens =
         "<!ELEMENT <!ENTITY <![ ]]> <!-- --> % %e; %text; &#37; ( ) | , * + ? ' > #PCDATA p";
     let grammar = parse(PAGE);
-    fuzz(&[dtd::BOOK, small], tokens, |source, budget| {
+    fuzz("DTDs", &[dtd::BOOK, small], tokens, |source, budget| {
         let Ok(dtd) = Dtd::parse(source) else { return false };
         if let (Ok(hedges), Ok(normal)) = (dtd.documents(None), Normal::new(&grammar, budget)) {
             assert_sound(find_invalid(&normal, &hedges, budget));

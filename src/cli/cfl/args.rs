@@ -22,10 +22,10 @@ const EXAMPLES: &str = r#"Examples:
   cfl conforms client.aut protocol.aut       Does every trace obey the protocol?
   cfl disjoint threads.cfg                   Do the grammars share no word?"#;
 
-const FORMATS: &str = r#"The first line is yes, no or unknown, with status 0, 1 or 3; 2 is an error.
-After no comes a witness: a word as quoted terminals or, for compressed text, an offset.
+const FORMATS: &str = r#"The answer is yes (status 0), no (1) or unknown (3). Errors have status 2.
+A witness follows no: a word as quoted terminals or, for compressed text, an offset.
 
-A grammar file holds grammars in parentheses. The first rule's left side is the start symbol:
+A grammar file holds grammars in parentheses. Each starts at the name of its first rule:
   ; a comment
   ( List -> [ "(" Items ")" ];  Items -> [ "x" Items, List Items ];  Items -> [] )"#;
 

@@ -9,8 +9,8 @@ use crate::cfl::budget::Lease;
 use crate::cfl::grammar::{Grammar, parse_all};
 use crate::cfl::syntax::Parsed;
 use crate::cfl::text::TextError;
-use crate::cli::message::Escaped;
 use crate::error::Result;
+use crate::escape::Escaped;
 use crate::format::{Format, Reader};
 use crate::grammar::Block;
 

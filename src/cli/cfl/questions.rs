@@ -18,7 +18,7 @@ use crate::cfl::grammar::{Alphabet, Grammar, Normal, parse_all};
 use crate::cfl::hedge;
 use crate::cfl::regular::{self, Regex, RegexError};
 use crate::cfl::syntax::Excerpt;
-use crate::pattern::locale_is_utf8;
+use crate::system::locale_is_utf8;
 
 type Outcome<T = Answer> = Result<T, Failure>;
 

@@ -9,9 +9,10 @@ use super::flags::CompressFlags;
 use super::input::Input;
 use super::output::Output;
 use super::text_stream::TextStream;
-use crate::compress::{Joiner, Pipeline};
+use crate::compress::Pipeline;
 use crate::error::Result;
 use crate::format::{Format, Reader, lzw, maruyama};
+use crate::grammar::Builder;
 
 pub(super) fn run(flags: &CompressFlags) -> bool {
     convert::run(flags, &flags.output, &flags.common)
@@ -60,11 +61,11 @@ impl Conversion for CompressFlags {
 }
 
 fn write_one_grammar(pipeline: Pipeline, text: &mut TextStream, output: &mut Output) -> Result<()> {
-    let (mut joiner, mut text_len) = (Joiner::default(), 0);
+    let (mut whole, mut text_len) = (Builder::default(), 0);
     pipeline.for_each_block(text, Ok, |block| {
         text_len += block.text_len();
         maruyama::check_text_len(text_len)?;
-        joiner.push(&block)
+        whole.merge_block(&block)
     })?;
-    maruyama::write(&joiner.finish()?, output)
+    maruyama::write(&whole.finish()?, output)
 }

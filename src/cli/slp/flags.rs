@@ -1,6 +1,5 @@
 //! The command line.
 
-use std::num::NonZero;
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args, Parser, Subcommand};
@@ -10,8 +9,7 @@ use super::range::Span;
 use crate::cli::format_name::format_among;
 use crate::compress::{Level, MAX_BLOCK_SIZE};
 use crate::format::Format;
-
-const MAX_THREADS: usize = 256;
+use crate::in_order::thread_count;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -83,9 +81,7 @@ impl CommonFlags {
     }
 
     pub(super) fn threads(&self) -> usize {
-        let asked =
-            NonZero::new(self.threads).or_else(|| std::thread::available_parallelism().ok());
-        asked.map_or(1, usize::from).min(MAX_THREADS)
+        thread_count(self.threads)
     }
 }
 

@@ -35,8 +35,8 @@ pub fn command() -> clap::Command {
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     crate::system::prepare_heap();
-    super::memory::report_exhaustion(SLP.0);
-    super::system::end_on_closed_pipe();
+    crate::system::report_exhaustion(SLP.0);
+    crate::system::end_on_closed_pipe();
     let is_success = match Flags::parse().action {
         Action::Compress(flags) => compress::run(&flags),
         Action::Decompress(flags) => decompress::run(&flags),

@@ -9,7 +9,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use super::SLP;
-use crate::cli::message::Escaped;
+use crate::escape::Escaped;
 
 /// Work that ends sooner than this shows no bar.
 const LONG_WORK: Duration = Duration::from_millis(300);

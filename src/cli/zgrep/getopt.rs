@@ -10,7 +10,7 @@ use std::os::unix::ffi::OsStrExt;
 use clap::{Arg, Command};
 
 use super::flags::OWN_OPTIONS;
-use crate::cli::message::Escaped;
+use crate::escape::Escaped;
 
 #[derive(Debug, Default)]
 pub(super) struct Split {

@@ -24,7 +24,7 @@ use clap::CommandFactory;
 use self::settings::{NoSearch, Settings};
 use self::stdout::Stdout;
 use super::message::Messenger;
-use super::system;
+use crate::system;
 
 const ZGREP: Messenger = Messenger("zgrep");
 
@@ -43,8 +43,8 @@ pub fn command() -> clap::Command {
 
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
-    crate::system::prepare_heap();
-    super::memory::report_exhaustion(ZGREP.0);
+    system::prepare_heap();
+    system::report_exhaustion(ZGREP.0);
     system::end_on_closed_pipe();
     let status = match read_command_line() {
         Ok(settings) => run::run(&settings),

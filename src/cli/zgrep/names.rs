@@ -3,7 +3,7 @@
 use std::ffi::{CString, OsStr};
 use std::os::unix::ffi::OsStrExt;
 
-use crate::cli::system::wildcard_matches;
+use crate::system::wildcard_matches;
 
 /// Wildcards in the order given. The last that matches a name decides; if none does, the name is
 /// let through unless the first is an inclusion.

@@ -12,7 +12,7 @@ use super::stdout::Stdout;
 use super::{Status, ZGREP};
 use crate::error::Error;
 use crate::grammar::Block;
-use crate::in_order::{Outlet, core_count, in_order};
+use crate::in_order::{Outlet, in_order, thread_count};
 use crate::print::Output;
 
 pub(super) fn run(settings: &Settings) -> Status {
@@ -29,7 +29,7 @@ pub(super) fn run(settings: &Settings) -> Status {
     for warning in pattern.warnings() {
         ZGREP.say(format_args!("warning: {warning}"));
     }
-    let threads = settings.threads.unwrap_or_else(core_count);
+    let threads = thread_count(settings.threads);
     let stdout = Stdout::new();
     let searcher = FileSearcher::new(settings, &pattern, || stdout.regular_file());
     let mut archive = None;

@@ -13,16 +13,13 @@ use super::flags::{BinaryFiles, Directories, Flags, When};
 use super::inputs::Selection;
 use super::names::NameFilter;
 use super::patterns::{PatternList, read_list};
-use crate::cli::message::Escaped;
-use crate::cli::system;
 use crate::error::Error;
+use crate::escape::Escaped;
 use crate::format::Format;
-use crate::pattern::{PatternOptions, Syntax, locale_is_utf8};
+use crate::pattern::{PatternOptions, Syntax};
 use crate::print::{GrepStyle, LineOptions, Palette, Style};
 use crate::search::{Binary, SearchOptions};
-
-/// More threads than this would only use up memory.
-const MAX_THREADS: usize = 256;
+use crate::system;
 
 /// What is printed for each file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -47,7 +44,8 @@ pub(super) struct Settings {
     pub(super) selection: Selection,
     pub(super) format: Option<Format>,
     /// None for as many as there are cores.
-    pub(super) threads: Option<usize>,
+    /// As asked for: 0 is one for each core.
+    pub(super) threads: usize,
     pub(super) line_buffered: bool,
     pub(super) no_messages: bool,
     pub(super) stats: bool,
@@ -107,11 +105,7 @@ impl Settings {
             operands,
             selection,
             format: flags.own.format,
-            threads: flags
-                .own
-                .threads
-                .filter(|&threads| threads > 0)
-                .map(|threads| threads.min(MAX_THREADS)),
+            threads: flags.own.threads.unwrap_or(0),
             line_buffered: flags.output.line_buffered,
             no_messages: flags.output.no_messages,
             stats: flags.own.stats,
@@ -180,7 +174,7 @@ fn pattern_options(Flags { matching, own, .. }: &Flags) -> Result<PatternOptions
         ignore_case: matching.ignore_case,
         whole_word: matching.word_regexp,
         whole_line: matching.line_regexp,
-        utf8: locale_is_utf8(),
+        utf8: system::locale_is_utf8(),
         null_data: matching.null_data,
         crlf: own.crlf,
     })

@@ -1,4 +1,4 @@
-//! Unix compress `.Z`. Each table entry is a code plus a byte, so the table is already a grammar.
+//! Unix compress `.Z`. Its table is read as rules, each an earlier code and a byte.
 //! See `formats/compress.md`.
 
 mod dialect;

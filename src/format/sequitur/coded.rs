@@ -1,4 +1,4 @@
-//! The stream of `sequitur -c`: each rule is spelled out where the text first uses it.
+//! The stream of `sequitur -c`: the top sequence, with each rule defined at its first use.
 
 use super::model::{MAX_VALUE, Model};
 use super::range::RangeDecoder;

@@ -6,13 +6,13 @@ pub(super) mod printed;
 mod range;
 
 use crate::error::{Error, Result};
-use crate::grammar::FIRST_RULE;
+use crate::grammar::{FIRST_RULE, too_many_rules};
 
 /// Adds rules that join the symbols of a body, which is not empty, and returns their root.
 /// The pairs are balanced, so that a long body does not make a deep grammar.
 fn join(body: &mut [u32], rules: &mut Vec<[u32; 2]>) -> Result<u32> {
     if rules.len() + body.len() > u32::MAX as usize - FIRST_RULE {
-        return Err(Error::refused("the grammar has too many rules"));
+        return Err(too_many_rules());
     }
     let mut len = body.len();
     while len > 1 {

@@ -2,7 +2,7 @@
 
 use super::fields::{Fields, pad, put_number};
 use crate::error::{Error, Result};
-use crate::grammar::Extent;
+use crate::grammar::{Extent, too_long};
 
 /// The first bytes of every frame, and so of every archive.
 pub(crate) const MAGIC: [u8; 4] = *b"\x89SLP";
@@ -41,7 +41,7 @@ impl Kind {
 pub(super) fn checked_sum(first: Extent, second: Extent) -> Result<Extent> {
     match (first.bytes.checked_add(second.bytes), first.lines.checked_add(second.lines)) {
         (Some(bytes), Some(lines)) => Ok(Extent { bytes, lines }),
-        _ => Err(Error::refused("the text is 2^64 bytes long or more")),
+        _ => Err(too_long()),
     }
 }
 

@@ -110,7 +110,8 @@ fn selects_and_prints_as_gnu_grep_does() {
 
 #[test]
 fn refuses_and_warns_as_gnu_grep_does() {
-    compare_all(Case::mutated, |case| {
+    let mutated = |seed| Case::mutated(&mut fastrand::Rng::with_seed(seed));
+    compare_all(mutated, |case| {
         let theirs = grep(case, b"", "")?;
         let message = String::from_utf8_lossy(&theirs.stderr);
         let ours = Pattern::new(&[&case.pattern], &options(&case.flags));

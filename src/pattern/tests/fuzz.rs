@@ -1,16 +1,12 @@
 //! Mutated patterns: whatever they are, nothing may panic and the matcher's stages must agree.
 
-use std::time::{Duration, Instant};
-
 use super::generate::Case;
 use super::{options, printed, selected};
+use crate::fuzz::run_cases;
 use crate::pattern::{Pattern, whole_word_hir};
 
-const DEFAULT_CASES: u64 = 2_000;
-
 /// True if the mutated pattern was valid.
-fn try_mutant(seed: u64) -> bool {
-    let case = Case::mutated(seed);
+fn try_mutant(case: &Case) -> bool {
     let options = options(&case.flags);
     let attempt = || {
         _ = whole_word_hir(&case.pattern, options.utf8);
@@ -30,18 +26,10 @@ fn try_mutant(seed: u64) -> bool {
         true
     };
     std::panic::catch_unwind(attempt)
-        .unwrap_or_else(|_| panic!("seed {seed}: -{} {}", case.flags, case.pattern.escape_ascii()))
+        .unwrap_or_else(|_| panic!("-{} {}", case.flags, case.pattern.escape_ascii()))
 }
 
 #[test]
 fn fuzz_patterns() {
-    let seconds = std::env::var("SLPGREP_FUZZ_SECONDS").map_or(0, |text| text.parse().unwrap());
-    let deadline = Instant::now() + Duration::from_secs(seconds);
-    let (mut cases, mut valid) = (0, 0);
-    while cases < DEFAULT_CASES || Instant::now() < deadline {
-        valid += u64::from(try_mutant(cases));
-        cases += 1;
-    }
-    eprintln!("{cases} mutated patterns, {valid} of them valid");
-    assert!(valid > cases / 10 && valid < cases, "the mutants must fall on both sides");
+    run_cases("patterns", |rng| try_mutant(&Case::mutated(rng)));
 }

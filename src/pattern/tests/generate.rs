@@ -2,6 +2,8 @@
 
 use fastrand::Rng;
 
+use crate::fuzz::{Donor, mutate};
+
 const LETTERS: &[&str] =
     &["a", "a", "a", "b", "b", "c", "A", "B", "s", "1", "_", " ", " ", "-", ","];
 const WIDE_LETTERS: &[&str] = &["é", "É", "ſ", "ı", "я", "Я", "€", "中", "\u{301}", "\u{a0}", "𐐀"];
@@ -102,27 +104,10 @@ impl Case {
     }
 
     /// A case whose pattern is as likely to be invalid as valid.
-    pub(super) fn mutated(seed: u64) -> Self {
-        let (mut case, mut rng) = (Self::new(seed), Rng::with_seed(!seed));
-        for _ in 0..rng.usize(1..5) {
-            mutate(&mut case.pattern, &mut rng);
-        }
+    pub(super) fn mutated(rng: &mut Rng) -> Self {
+        let mut case = Self::new(rng.u64(..));
+        mutate(&mut case.pattern, Donor::Tokens(FRAGMENTS), rng);
         case
-    }
-}
-
-fn mutate(pattern: &mut Vec<u8>, rng: &mut Rng) {
-    let start = rng.usize(..=pattern.len());
-    let end = rng.usize(start..=pattern.len().min(start + 4));
-    match rng.u8(..8) {
-        0 => drop(pattern.drain(start..end)),
-        1 => pattern.insert(start, rng.u8(..)),
-        2 => pattern.extend_from_within(start..end),
-        3 => pattern.truncate(start.max(pattern.len().saturating_sub(3))),
-        _ => {
-            let fragments = Vec::from_iter(FRAGMENTS.split_whitespace());
-            pattern.splice(start..start, fragments[rng.usize(..fragments.len())].bytes());
-        }
     }
 }
 

@@ -3,14 +3,12 @@
 //! The allocator cannot end the process itself, since some callers have a better answer to a
 //! refusal. It only notes the refusal, for the abort that follows where they have none.
 
-#![allow(unsafe_code)]
-
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::ffi::c_int;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::file_calls;
+use super::signals;
 
 static WAS_REFUSED: AtomicBool = AtomicBool::new(false);
 static PROGRAM: OnceLock<&str> = OnceLock::new();
@@ -54,7 +52,7 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 /// From now on an abort leaves no unfinished file, and one for lack of memory gives status 2.
-pub(super) fn report_exhaustion(program: &'static str) {
+pub(crate) fn report_exhaustion(program: &'static str) {
     PROGRAM.get_or_init(|| program);
     // SAFETY: the handler makes only async-signal-safe calls.
     unsafe { libc::signal(libc::SIGABRT, on_abort as *const () as usize) };
@@ -62,9 +60,9 @@ pub(super) fn report_exhaustion(program: &'static str) {
 
 extern "C" fn on_abort(signal: c_int) {
     if !WAS_REFUSED.load(Ordering::Relaxed) {
-        return file_calls::on_signal(signal);
+        return signals::on_signal(signal);
     }
-    file_calls::remove_doomed();
+    signals::remove_doomed();
     for part in [PROGRAM.get().copied().unwrap_or_default(), ": memory exhausted\n"] {
         // SAFETY: the pointer and length are a live string's.
         unsafe { libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len()) };

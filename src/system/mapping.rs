@@ -1,52 +1,38 @@
-//! The readers' system calls: mapping a file, noticing its truncation, polling a pipe.
+//! Maps files, and notices their truncation.
 //!
 //! Touching a mapped page that the file has lost raises SIGBUS on whichever thread is reading it.
 //! That thread cannot go on, so the handler names the file and ends the process with status 2.
-#![allow(unsafe_code)]
 
 use std::ffi::{c_int, c_void};
 use std::fs::File;
 use std::ops::Range;
-use std::os::fd::{AsFd, AsRawFd};
 use std::path::Path;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
-use std::time::Duration;
 use std::{env, io, mem, ptr};
 
 use bytes::Bytes;
 use memmap2::{Mmap, MmapOptions};
 
-pub(super) const TRUNCATED: &str = "the file was truncated while it was being read";
+use super::signals::remove_doomed;
+use crate::escape::Escaped;
+
+pub(crate) const TRUNCATED: &str = "the file was truncated while it was being read";
 
 /// The addresses of each live mapping, and what to say if one of them faults.
 type Registry = Vec<(Range<usize>, Arc<TruncationNotice>)>;
 
 static REGISTRY: Mutex<Registry> = Mutex::new(Vec::new());
 static PREVIOUS_ACTION: OnceLock<libc::sigaction> = OnceLock::new();
-static CLEAN_UP: OnceLock<fn()> = OnceLock::new();
 
 /// A file's message, composed ahead of time because a signal handler may not allocate.
-pub(super) struct TruncationNotice(String);
+pub(crate) struct TruncationNotice(String);
 
 impl TruncationNotice {
-    pub(super) fn new(name: &Path) -> Self {
+    pub(crate) fn new(name: &Path) -> Self {
         let program = env::args_os().next().unwrap_or_default();
         let program = Path::new(&program).file_name().unwrap_or_default();
-        let mut line = String::new();
-        for character in format!("{}: {}: {TRUNCATED}", program.display(), name.display()).chars() {
-            if character.is_control() {
-                line.extend(character.escape_default());
-            } else {
-                line.push(character);
-            }
-        }
-        Self(line + "\n")
+        Self(format!("{}: {}: {TRUNCATED}\n", Escaped::name(program), Escaped::name(name)))
     }
-}
-
-/// Has `clean_up` run before a truncated file ends the process. It must be async-signal-safe.
-pub(crate) fn before_truncation_exit(clean_up: fn()) {
-    CLEAN_UP.get_or_init(|| clean_up);
 }
 
 struct Mapping(Mmap);
@@ -68,7 +54,7 @@ fn registry() -> MutexGuard<'static, Registry> {
 }
 
 /// Maps `len` bytes from `offset`, until the last slice of the result is dropped.
-pub(super) fn map(
+pub(crate) fn map(
     file: &File,
     offset: u64,
     len: usize,
@@ -101,9 +87,7 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_
     // Keeping it until the exit also keeps a second faulting thread from repeating the message.
     let registry = registry();
     if let Some((_, notice)) = registry.iter().find(|(addresses, _)| addresses.contains(&address)) {
-        if let Some(clean_up) = CLEAN_UP.get() {
-            clean_up();
-        }
+        remove_doomed();
         // SAFETY: both calls are async-signal-safe, and the pointer and length are a live string's.
         unsafe {
             libc::write(libc::STDERR_FILENO, notice.0.as_ptr().cast(), notice.0.len());
@@ -114,17 +98,4 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_
     let previous = PREVIOUS_ACTION.get().map_or(ptr::null(), ptr::from_ref);
     // SAFETY: `previous` is null or what `sigaction` itself gave us.
     unsafe { libc::sigaction(signal, previous, ptr::null_mut()) };
-}
-
-/// Standard input as a file of our own, free of the standard library's buffer.
-pub(super) fn stdin() -> io::Result<File> {
-    Ok(io::stdin().as_fd().try_clone_to_owned()?.into())
-}
-
-/// Whether a `read` would return at once, now or within `patience`.
-pub(super) fn is_readable(file: &File, patience: Duration) -> bool {
-    let mut request = libc::pollfd { fd: file.as_raw_fd(), events: libc::POLLIN, revents: 0 };
-    let milliseconds = c_int::try_from(patience.as_millis()).unwrap_or(c_int::MAX);
-    // SAFETY: the pointer is to one live `pollfd`.
-    unsafe { libc::poll(&mut request, 1, milliseconds) != 0 }
 }

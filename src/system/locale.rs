@@ -1,4 +1,4 @@
-//! Whether grep would read text as UTF-8 in this environment.
+//! What the locale decides: whether text is UTF-8, and how wildcards read names.
 
 use std::env;
 use std::ffi::{CStr, CString, OsString};
@@ -22,7 +22,6 @@ pub(crate) fn locale_is_utf8() -> bool {
 }
 
 /// The empty name stands for the environment's choice in each category.
-#[allow(unsafe_code)]
 fn is_installed_utf8(categories: libc::c_int, name: &[u8]) -> bool {
     let Ok(name) = CString::new(name) else { return false };
     // SAFETY: `name` is a C string. The locale is checked for null, is this thread's only for one
@@ -38,6 +37,18 @@ fn is_installed_utf8(categories: libc::c_int, name: &[u8]) -> bool {
         libc::freelocale(locale);
         utf8
     }
+}
+
+/// Has wildcards read names in the user's locale. Call this before any thread is started.
+pub(crate) fn adopt_locale() {
+    // SAFETY: the string is terminated, and no other thread is using the locale.
+    unsafe { libc::setlocale(libc::LC_CTYPE, c"".as_ptr()) };
+}
+
+/// Whether a shell wildcard matches the whole name. Slashes and leading dots are ordinary.
+pub(crate) fn wildcard_matches(wildcard: &CStr, name: &CStr) -> bool {
+    // SAFETY: both strings are terminated, and `fnmatch` only reads them.
+    unsafe { libc::fnmatch(wildcard.as_ptr(), name.as_ptr(), 0) == 0 }
 }
 
 #[cfg(test)]
