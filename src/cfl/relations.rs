@@ -1,6 +1,6 @@
 //! The search engine's transition matrices, drawing on a budget.
 
-use super::automaton::Automaton;
+use super::automaton::{Automaton, Inclusion};
 use super::budget::{Bounded, Lease};
 use crate::engine::matrix::{Matrices, MatrixId, Pair, row};
 
@@ -60,6 +60,16 @@ impl<'a> Relations<'a> {
 
     pub(crate) fn accepts(&self, matrix: MatrixId) -> bool {
         self.automaton.starts().iter().any(|&start| self.leads_to_acceptance(matrix, start))
+    }
+
+    /// Whether `part` leads from each state to one that accepts no more than where `whole` leads.
+    pub(crate) fn is_below(&self, part: MatrixId, whole: MatrixId, order: &Inclusion) -> bool {
+        let mut rest = self.matrices.pairs(whole).iter();
+        let is_matched = |&(from, to): &Pair| {
+            let other = rest.find(|other| other.0 >= from);
+            other.is_some_and(|other| other.0 == from && order.holds(to, other.1))
+        };
+        self.size(part) <= self.size(whole) && self.matrices.pairs(part).iter().all(is_matched)
     }
 
     pub(crate) fn is_subset(&self, part: MatrixId, whole: MatrixId) -> bool {

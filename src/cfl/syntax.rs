@@ -229,6 +229,7 @@ impl Display for Excerpt<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shown = &self.0[..self.0.len().min(60)];
         let ellipsis = if shown.len() < self.0.len() { "..." } else { "" };
-        write!(formatter, "{}{ellipsis}", String::from_utf8_lossy(shown).escape_debug())
+        let escaped = String::from_utf8_lossy(shown).escape_debug().to_string();
+        write!(formatter, "{}{ellipsis}", escaped.replace(r"\'", "'"))
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt::{self, Display};
 use std::sync::Arc;
 
-use super::budget::{Bounded, Stop};
+use super::budget::{Bounded, Lease, Stop};
 use super::grammar::{Alphabet, Symbol};
 use super::monoid::Monoid;
 use super::syntax::Quoted;
@@ -63,6 +63,12 @@ impl Witness {
     /// The terminals' numbers, unless there are too many to read one by one.
     pub(crate) fn short_word(&self) -> Option<Vec<u32>> {
         (self.length() <= LONGEST_READING).then(|| self.numbers().collect())
+    }
+
+    /// The terminals' numbers, if the budget has room for them.
+    pub(crate) fn word(&self, lease: &mut Lease) -> Bounded<Vec<u32>> {
+        lease.grow(usize::try_from(self.length()).unwrap_or(usize::MAX).saturating_mul(16))?;
+        Ok(self.numbers().collect())
     }
 
     /// How many terminals it has, or `u64::MAX` if it is more.

@@ -1,11 +1,13 @@
 //! Finite automata over numbered labels: terminals, classes of bytes, or kinds of tree.
 
+mod inclusion;
 mod product;
 mod reduce;
 mod subsets;
 
 use rustc_hash::FxHashSet;
 
+pub(crate) use inclusion::Inclusion;
 pub(crate) use product::shortest_common_word;
 pub(crate) use subsets::{Deterministic, Subsets};
 

@@ -28,6 +28,10 @@ use prestar::Triggers;
 /// Greedy inflation counts as stalled after this many steps, and again at each doubling.
 const FIRST_STALL: u64 = 1 << 19;
 
+/// Aggregate inflation is exponential in a word's length. Past this many steps on one word, the
+/// rest of it waits in the backlog, so that it does not hold up the words after it.
+const AGGREGATING_STEPS: u64 = 1 << 17;
+
 /// The superset that each grammar begins with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Approximation {
@@ -95,14 +99,16 @@ impl<'g> Refinement<'g> {
                 return Ok(self.shared(word));
             }
             let mut refine = || self.refine(&lacking, &word, inflation);
-            if inflation != Inflation::Auto {
+            if let Inflation::Greedy(_) = inflation {
                 refine()?;
                 continue;
             }
             // One long word can be a stall in itself. A round cut short leaves sound supersets.
             let steps_left = stall.saturating_sub(budget.steps());
             if steps_left == 0 || budget.attempt(steps_left, refine)?.is_none() {
-                if let Some(word) = self.break_stall(patience)? {
+                if let Inflation::Aggregate(class) = inflation {
+                    budget.attempt(patience / 2, || self.work_off_backlog(class))?;
+                } else if let Some(word) = self.break_stall(patience)? {
                     return Ok(self.shared(word));
                 }
                 // Only attempts that end early, for lack of memory, can double it so often.
@@ -114,17 +120,27 @@ impl<'g> Refinement<'g> {
     }
 
     fn refine(&mut self, lacking: &[usize], word: &[u32], inflation: Inflation) -> Bounded<()> {
+        let budget = self.budget.clone();
         for &index in lacking {
             match inflation {
                 Inflation::Greedy(class) => self.remove_greedy(index, word, class)?,
-                Inflation::Aggregate(class) => self.remove_aggregate(index, word, class)?,
-                Inflation::Auto => {
-                    self.remove_greedy(index, word, Class::Epsilon)?;
-                    self.backlog.push_back((index, word.to_vec()));
+                Inflation::Aggregate(class) => {
+                    let aggregate = || self.remove_aggregate(index, word, class);
+                    if budget.attempt(AGGREGATING_STEPS, aggregate)?.is_none() {
+                        self.postpone(index, word, class)?;
+                    }
                 }
+                Inflation::Auto => self.postpone(index, word, Class::Epsilon)?,
             }
         }
         self.rounds += 1;
+        Ok(())
+    }
+
+    /// Inflates a word greedily now, and in the aggregate when its turn comes.
+    fn postpone(&mut self, index: usize, word: &[u32], class: Class) -> Bounded<()> {
+        self.remove_greedy(index, word, class)?;
+        self.backlog.push_back((index, word.to_vec()));
         Ok(())
     }
 
@@ -164,9 +180,9 @@ impl<'g> Refinement<'g> {
     /// This makes the loop complete. In a run that never ended, every word would have its turn
     /// here, and words chosen after that turn would be outside its aggregate inflation. By the
     /// paper's theorem 2 there are only finitely many such, if a regular language separates.
-    fn work_off_backlog(&mut self) -> Bounded<()> {
+    fn work_off_backlog(&mut self, class: Class) -> Bounded<()> {
         while let Some((index, word)) = self.backlog.front().cloned() {
-            self.remove_aggregate(index, &word, Class::Star)?;
+            self.remove_aggregate(index, &word, class)?;
             self.backlog.pop_front();
         }
         Ok(())
@@ -184,7 +200,7 @@ impl<'g> Refinement<'g> {
                 return Ok(Some(word));
             }
         }
-        budget.attempt(steps / 2, || self.work_off_backlog())?;
+        budget.attempt(steps / 2, || self.work_off_backlog(Class::Star))?;
         Ok(None)
     }
 }

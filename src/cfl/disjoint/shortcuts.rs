@@ -17,7 +17,8 @@ impl Refinement<'_> {
         }
         let mut refuted = Vec::new();
         while let Some(witness) = Triples::new(normal, &others, &self.budget)?.shortest_word()? {
-            let Some(word) = witness.short_word() else { return Ok(None) };
+            let mut lease = self.budget.lease();
+            let word = witness.word(&mut lease)?;
             let Some(&lacking) = self.lacking(&word)?.first() else { return Ok(Some(word)) };
             let word = only(&word, &self.budget)?;
             others = others.difference(&word)?;

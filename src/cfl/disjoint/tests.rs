@@ -248,7 +248,7 @@ fn the_backlog_alone_separates_what_aggregation_can() {
         let Some(word) = shortest_common_word(&supersets).unwrap() else { return };
         let lacking = refinement.lacking(&word).unwrap();
         refinement.backlog.extend(lacking.into_iter().map(|index| (index, word.clone())));
-        refinement.work_off_backlog().unwrap();
+        refinement.work_off_backlog(Class::Star).unwrap();
     }
     panic!("an even length tells these apart");
 }
@@ -262,6 +262,16 @@ fn a_long_shared_word_is_found_without_inflating_all_before_it() {
         panic!("they share a word");
     };
     assert_eq!(spelled(&witness), word(&("a ".repeat(60) + &"b ".repeat(60))));
+}
+
+#[test]
+fn a_shared_word_too_long_to_inflate_is_found() {
+    let doublings = (0..17).map(|level| format!("A{level} -> [A{0} A{0}];", level + 1));
+    let source =
+        format!(r#"( {} A17 -> ["a"] ) ( S -> ["a" "a" S, ] )"#, String::from_iter(doublings));
+    let grammars = parse_all(source.as_bytes()).unwrap();
+    let mut refinement = Refinement::new(&grammars, Approximation::Nederhof, &budget()).unwrap();
+    assert_eq!(refinement.confront(0).unwrap().map(|word| word.len()), Some(1 << 17));
 }
 
 #[test]

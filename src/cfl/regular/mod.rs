@@ -1,6 +1,7 @@
 //! Questions about a regular expression: `within`, `intersect` and `subset`.
 
 mod intersect;
+mod narrow;
 mod subset;
 pub(super) mod text;
 pub(super) mod within;
@@ -10,8 +11,11 @@ pub(crate) use subset::find_outside;
 pub(crate) use text::{find_unmatched_offset, intersect_text};
 pub(crate) use within::find_unmatched;
 
+use regex_syntax::hir::Hir;
+
 use super::automaton::{Automaton, Builder};
 use super::budget::{Bounded, Budget, Stop};
+use super::grammar::Alphabet;
 use crate::pattern::nfa::{Answer, ByteClasses, Nfa, Scope, TooLarge};
 use crate::pattern::{PatternError, whole_word_hir};
 
@@ -43,8 +47,22 @@ pub(crate) enum RegexError {
 
 impl Regex {
     pub(crate) fn new(source: &[u8], utf8: bool, budget: &Budget) -> Result<Self, RegexError> {
-        let nfa = Nfa::new(&whole_word_hir(source, utf8)?, Scope::WholeWord, MAX_STATES)
-            .map_err(|TooLarge| RegexError::TooLarge)?;
+        Self::compile(&whole_word_hir(source, utf8)?, budget)
+    }
+
+    /// One that is right only for words over `alphabet`, and can be far smaller for it.
+    pub(crate) fn for_words_over(
+        alphabet: &Alphabet,
+        source: &[u8],
+        utf8: bool,
+        budget: &Budget,
+    ) -> Result<Self, RegexError> {
+        Self::compile(&narrow::narrowed(whole_word_hir(source, utf8)?, alphabet), budget)
+    }
+
+    fn compile(hir: &Hir, budget: &Budget) -> Result<Self, RegexError> {
+        let nfa =
+            Nfa::new(hir, Scope::WholeWord, MAX_STATES).map_err(|TooLarge| RegexError::TooLarge)?;
         let mut builder = Builder::new(nfa.state_count(), budget)?;
         let undecided = builder.add_states(1)?;
         builder.start_at(Nfa::START);

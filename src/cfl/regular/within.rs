@@ -1,7 +1,7 @@
 //! Whether every word of a grammar matches (Minamide, section 3).
 
 use super::Regex;
-use crate::cfl::automaton::{Deterministic, Subsets};
+use crate::cfl::automaton::{Deterministic, Inclusion, Subsets};
 use crate::cfl::budget::{Bounded, Budget, Stop};
 use crate::cfl::grammar::{Alphabet, Normal};
 use crate::cfl::monoid::{Monoid, Order, OrderedMonoid, find_rejected};
@@ -40,7 +40,12 @@ impl Method {
         let alphabet = &*normal.source.alphabet;
         let mut monoid = Transitions::new(regex, alphabet);
         let found = match self {
-            Self::Monoid(order) => find_rejected(normal, &mut monoid, order, budget)?,
+            Self::Monoid(order) => {
+                if order == Order::Harshest {
+                    monoid.inclusion = Inclusion::new(&regex.automaton)?;
+                }
+                find_rejected(normal, &mut monoid, order, budget)?
+            }
             Self::Complement => {
                 let subsets = Subsets::new(&regex.automaton)?;
                 Triples::new(normal, Complement { regex, alphabet, subsets }, budget)?
@@ -65,12 +70,20 @@ pub(super) struct Transitions<'a> {
     alphabet: &'a Alphabet,
     relations: Relations<'a>,
     of_class: Vec<Option<MatrixId>>,
+    /// With this a longer word covers a shorter one under a count such as `.{0,200}`.
+    inclusion: Option<Inclusion>,
 }
 
 impl<'a> Transitions<'a> {
     pub(super) fn new(regex: &'a Regex, alphabet: &'a Alphabet) -> Self {
         let of_class = vec![None; regex.classes.count()];
-        Self { regex, alphabet, relations: Relations::new(&regex.automaton), of_class }
+        Self {
+            regex,
+            alphabet,
+            relations: Relations::new(&regex.automaton),
+            of_class,
+            inclusion: None,
+        }
     }
 
     /// The states that a word with this value leads to from `states`, sorted.
@@ -110,7 +123,10 @@ impl Monoid for Transitions<'_> {
 
 impl OrderedMonoid for Transitions<'_> {
     fn covers(&self, harsh: MatrixId, mild: MatrixId) -> bool {
-        self.relations.is_subset(harsh, mild)
+        match &self.inclusion {
+            Some(order) => self.relations.is_below(harsh, mild, order),
+            None => self.relations.is_subset(harsh, mild),
+        }
     }
 
     fn leniency(&self, value: MatrixId) -> usize {

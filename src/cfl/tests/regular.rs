@@ -141,3 +141,34 @@ fn exponentially_many_empty_words_take_no_time_to_spell() {
     let source = format!(r#"( S -> [E70 "a" E70]; {} )"#, doubling_rules("E", "", 70));
     assert_eq!(within(&source, "b").unwrap().to_string(), r#""a""#);
 }
+
+#[test]
+fn a_long_count_is_decided_by_the_longest_words() {
+    let rules = (0..99).map(|at| format!(r#"N{at} -> ["a" N{0}, N{0}];"#, at + 1));
+    let grammar = parse(&format!(r#"( {} N99 -> ["a"] )"#, String::from_iter(rules)));
+    let budget = budget();
+    let normal = Normal::new(&grammar, &budget).unwrap();
+    for (source, length) in [(".{0,100}", None), (".{0,99}", Some(100))] {
+        let harshest = || METHODS[2].run(&normal, &compile(source), &budget);
+        let witness = budget.attempt(100_000, harshest).unwrap().expect("few values are followed");
+        assert_eq!(witness.map(|witness| witness.length()), length);
+    }
+}
+
+#[test]
+fn classes_cut_down_to_a_grammars_characters_give_the_same_answers() {
+    for (terminals, source, holds) in [
+        (r#""a" "é""#, r"\w{1,8}", true),
+        (r#""a" "€""#, r"\w{1,8}", false),
+        (r#""a" "€""#, r"\w\W", true),
+        (r#""\xc3" "\xa9""#, r"\w", true),
+        (r#""a""#, "[éè]|a", true),
+        (r#""a""#, "[éè]", false),
+    ] {
+        let (grammar, budget) = (parse(&format!("( S -> [{terminals}] )")), budget());
+        let regex =
+            Regex::for_words_over(&grammar.alphabet, source.as_bytes(), true, &budget).unwrap();
+        let witness = find_unmatched(&Normal::new(&grammar, &budget).unwrap(), &regex, &budget);
+        assert_eq!(witness.unwrap().is_none(), holds, "{terminals} {source}");
+    }
+}

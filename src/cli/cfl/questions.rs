@@ -40,31 +40,50 @@ pub(super) fn answer(question: &Question, budget: &Budget) -> Outcome<Report> {
 }
 
 fn regex(source: &OsStr, budget: &Budget) -> Outcome<Regex> {
-    Regex::new(source.as_encoded_bytes(), locale_is_utf8(), budget).map_err(|error| match error {
-        RegexError::Stopped(stop) => stop.into(),
-        _ => Failure::Error(error.to_string()),
-    })
+    Ok(Regex::new(source.as_encoded_bytes(), locale_is_utf8(), budget)?)
+}
+
+fn regex_for(grammar: &Grammar, source: &OsStr, budget: &Budget) -> Outcome<Regex> {
+    Ok(Regex::for_words_over(
+        &grammar.alphabet,
+        source.as_encoded_bytes(),
+        locale_is_utf8(),
+        budget,
+    )?)
+}
+
+impl From<RegexError> for Failure {
+    fn from(error: RegexError) -> Self {
+        match error {
+            RegexError::Stopped(stop) => stop.into(),
+            _ => Self::Error(error.to_string()),
+        }
+    }
 }
 
 fn within(matching: &Matching, budget: &Budget) -> Outcome {
-    let (regex, mut lease) = (regex(&matching.regex, budget)?, budget.lease());
+    let mut lease = budget.lease();
     Ok(match matching.words.read(&mut lease)? {
         Language::Grammar(grammar) => {
+            let regex = regex_for(&grammar, &matching.regex, budget)?;
             regular::find_unmatched(&Normal::new(&grammar, budget)?, &regex, budget)?.into()
         }
         Language::Text(file) => {
+            let regex = regex(&matching.regex, budget)?;
             file.ask(|blocks| regular::find_unmatched_offset(blocks, &regex, budget))?.into()
         }
     })
 }
 
 fn intersect(matching: &Matching, budget: &Budget) -> Outcome {
-    let (regex, mut lease) = (regex(&matching.regex, budget)?, budget.lease());
+    let mut lease = budget.lease();
     Ok(Answer::Intersection(match matching.words.read(&mut lease)? {
         Language::Grammar(grammar) => {
+            let regex = regex_for(&grammar, &matching.regex, budget)?;
             regular::intersect(&Normal::new(&grammar, budget)?, &regex, budget)?
         }
         Language::Text(file) => {
+            let regex = regex(&matching.regex, budget)?;
             file.ask(|blocks| regular::intersect_text(blocks, &regex, budget))?
         }
     }))
