@@ -1,6 +1,6 @@
 //! The filter as a lazy DFA that runs over many lines at once.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, DFA};
@@ -8,7 +8,7 @@ use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::look::LookMatcher;
 use regex_automata::util::start;
 use regex_automata::{Anchored, Input, MatchErrorKind};
-use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look};
+use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look, Repetition};
 
 use super::sweep::{Machine, Progress};
 use crate::error::{Error, Result};
@@ -20,6 +20,9 @@ use crate::pattern::nfa::Answer;
 const CACHE_BYTES: usize = 24 << 20;
 /// A class with more ranges than this is slow to compile and has many states.
 const MAX_EXACT_RANGES: usize = 40;
+
+/// The optional copies in an interval that [`interval`] rewrites. Its states grow with their number.
+const GAP_LENGTHS: RangeInclusive<u32> = 4..=256;
 
 /// What the automaton found.
 pub(super) enum Scan {
@@ -170,7 +173,7 @@ fn for_many_lines(hir: &Hir, terminator: u8, loosened: &mut bool) -> Hir {
             *loosened = true;
             Hir::look(ascii_look(*half))
         }
-        HirKind::Repetition(repetition) => repeat(
+        HirKind::Repetition(repetition) => interval(
             for_many_lines(&repetition.sub, terminator, loosened),
             repetition.min,
             repetition.max,
@@ -179,4 +182,18 @@ fn for_many_lines(hir: &Hir, terminator: u8, loosened: &mut bool) -> Hir {
         HirKind::Alternation(branches) => Hir::alternation(each(branches)),
         _ => hir.clone(),
     }
+}
+
+/// Writes a gap such as `.{0,20}` as `(.??){20}`. A state then tells only how far the latest match
+/// has come, where it would list every match under way: 20 states in place of a million.
+fn interval(sub: Hir, min: u32, max: Option<u32>) -> Hir {
+    let gap = max.map_or(0, |max| max.saturating_sub(min));
+    if !GAP_LENGTHS.contains(&gap) || !matches!(sub.kind(), HirKind::Class(_)) {
+        return repeat(sub, min, max);
+    }
+    let optional = Repetition { min: 0, max: Some(1), greedy: false, sub: Box::new(sub.clone()) };
+    Hir::concat(vec![
+        repeat(sub, min, Some(min)),
+        repeat(Hir::repetition(optional), gap, Some(gap)),
+    ])
 }

@@ -99,6 +99,18 @@ fn runaway_backtracking_ends_in_an_error_after_the_earlier_lines() {
 }
 
 #[test]
+fn a_gap_keeps_both_its_bounds() {
+    for flags in ["E", "Eu", "P"] {
+        let pattern = compile(flags, "a.{2,9}b");
+        let matches = |gap: &usize| {
+            let line = format!("ca{}bc", "x".repeat(*gap));
+            pattern.matcher().is_match(line.as_bytes()).unwrap()
+        };
+        assert_eq!(Vec::from_iter((0..12).filter(matches)), Vec::from_iter(2..=9), "{flags}");
+    }
+}
+
+#[test]
 fn an_automaton_with_too_many_states_still_answers() {
     let mut rng = fastrand::Rng::with_seed(1);
     let lines =
