@@ -60,7 +60,7 @@ impl Feed {
         let is_small = reader.stored_len().is_some_and(|len| len < SMALL_STREAM);
         if may_block || (threads > 1 && decodes_as_it_reads && !is_small) {
             return Self::on_thread(may_block, |jobs| {
-                let _ = { reader }.try_for_each(|part| jobs.send(Job(part)));
+                let _ = { reader }.try_for_each(|part| jobs.send(Job(part)).ok());
             });
         }
         Ok(Self::here(reader))
