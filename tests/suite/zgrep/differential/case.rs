@@ -61,7 +61,8 @@ impl Case {
         let rng = &mut Rng::with_seed(seed);
         let locale = pick(rng, &["C", "C.utf8"]);
         let mut arguments = options(rng);
-        arguments.extend(patterns(rng));
+        let null_data = arguments.iter().any(|flag| ["-z", "--null-data"].contains(&flag.as_str()));
+        arguments.extend(patterns(rng, null_data));
         let (operands, stdin) = operands(rng, fixture);
         let place = if one_in(rng, 4) { 0 } else { arguments.len() };
         arguments.splice(place..place, operands.into_iter().map(String::from));
@@ -162,7 +163,7 @@ fn options(rng: &mut Rng) -> Vec<String> {
     options
 }
 
-fn patterns(rng: &mut Rng) -> Vec<String> {
+fn patterns(rng: &mut Rng, null_data: bool) -> Vec<String> {
     let (dialect, option) = match rng.u8(..10) {
         0..3 => (Dialect::Basic, "-G"),
         3..7 => (Dialect::Extended, "-E"),
@@ -170,7 +171,7 @@ fn patterns(rng: &mut Rng) -> Vec<String> {
         _ => (Dialect::Perl, "-P"),
     };
     let count = if dialect == Dialect::Perl { 1 } else { pick(rng, &[1, 1, 1, 1, 2, 3]) };
-    let patterns = (0..count).map(|_| format!("--regexp={}", pattern(rng, dialect)));
+    let patterns = (0..count).map(|_| format!("--regexp={}", pattern(rng, dialect, null_data)));
     patterns.chain([option.into()]).collect()
 }
 

@@ -34,7 +34,7 @@ const CLASSES: [&str; 16] = [
 ];
 const REPEATS: [&str; 9] = ["*", "*", "+", "+", "?", "{2}", "{1,2}", "{2,}", "{0,3}"];
 
-pub fn pattern(rng: &mut Rng, dialect: Dialect) -> String {
+pub fn pattern(rng: &mut Rng, dialect: Dialect, null_data: bool) -> String {
     if one_in(rng, 40) {
         return String::new();
     }
@@ -44,7 +44,7 @@ pub fn pattern(rng: &mut Rng, dialect: Dialect) -> String {
         };
         return (0..rng.usize(1..3)).map(|_| piece(rng)).collect();
     }
-    let mut writer = Writer { rng, dialect, text: String::new(), may_anchor: true };
+    let mut writer = Writer { rng, dialect, text: String::new(), may_anchor: true, null_data };
     if one_in(writer.rng, 12) {
         writer.back_reference();
     } else {
@@ -59,6 +59,8 @@ struct Writer<'a> {
     text: String,
     /// Not inside a repeated group, where glibc gets anchors wrong.
     may_anchor: bool,
+    /// Under `-z`, glibc lets `^` and `$` in a group match beside a newline that the pattern takes.
+    null_data: bool,
 }
 
 impl Writer<'_> {
@@ -81,11 +83,12 @@ impl Writer<'_> {
     }
 
     fn branch(&mut self, depth: u32) {
-        self.maybe_edge("^", r"\<", "(?<!a)");
+        let [start, end] = if self.null_data && depth > 0 { ["", ""] } else { ["^", "$"] };
+        self.maybe_edge(start, r"\<", "(?<!a)");
         for _ in 0..pick(self.rng, &[1, 1, 2, 2, 3]) {
             self.piece(depth);
         }
-        self.maybe_edge("$", r"\>", "(?=b)");
+        self.maybe_edge(end, r"\>", "(?=b)");
     }
 
     fn maybe_edge(&mut self, of_line: &str, of_word: &str, look_around: &str) {
