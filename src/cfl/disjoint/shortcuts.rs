@@ -12,6 +12,14 @@ impl Refinement<'_> {
     pub(super) fn confront(&mut self, index: usize) -> Bounded<Option<Vec<u32>>> {
         let normal = &self.grammars[index].0;
         let mut others = Automaton::universal(normal.source.alphabet.len(), &self.budget)?;
+        // Its very shortest word costs no product with the supersets, which may be large.
+        if let Some(witness) = Triples::new(normal, &others, &self.budget)?.shortest_word()? {
+            let mut lease = self.budget.lease();
+            let word = witness.word(&mut lease)?;
+            if self.lacking(&word)?.is_empty() {
+                return Ok(Some(word));
+            }
+        }
         for (_, superset) in self.supersets.iter().enumerate().filter(|&(at, _)| at != index) {
             others = others.intersection(superset)?;
         }
