@@ -93,30 +93,39 @@ impl<'g> Refinement<'g> {
     pub(crate) fn separate(&mut self, inflation: Inflation) -> Bounded<Separation> {
         let (budget, mut patience) = (self.budget.clone(), FIRST_STALL);
         let mut stall = budget.steps() + patience;
-        while let Some(word) = shortest_common_word(&Vec::from_iter(&self.supersets))? {
-            let lacking = self.lacking(&word)?;
-            if lacking.is_empty() {
+        loop {
+            // One round can be a stall in itself. If it is cut short, it leaves sound supersets.
+            let ending = match (inflation, stall.saturating_sub(budget.steps())) {
+                (Inflation::Greedy(_), _) => Some(self.round(inflation)?),
+                (_, 0) => None,
+                (_, steps_left) => budget.attempt(steps_left, || self.round(inflation))?,
+            };
+            match ending {
+                Some(Some(separation)) => return Ok(separation),
+                Some(None) => continue,
+                None => {}
+            }
+            if let Inflation::Aggregate(class) = inflation {
+                budget.attempt(patience / 2, || self.work_off_backlog(class))?;
+            } else if let Some(word) = self.break_stall(patience)? {
                 return Ok(self.shared(word));
             }
-            let mut refine = || self.refine(&lacking, &word, inflation);
-            if let Inflation::Greedy(_) = inflation {
-                refine()?;
-                continue;
-            }
-            // One long word can be a stall in itself. A round cut short leaves sound supersets.
-            let steps_left = stall.saturating_sub(budget.steps());
-            if steps_left == 0 || budget.attempt(steps_left, refine)?.is_none() {
-                if let Inflation::Aggregate(class) = inflation {
-                    budget.attempt(patience / 2, || self.work_off_backlog(class))?;
-                } else if let Some(word) = self.break_stall(patience)? {
-                    return Ok(self.shared(word));
-                }
-                // Only attempts that end early, for lack of memory, can double it so often.
-                patience = patience.checked_mul(2).ok_or(Stop::Memory)?;
-                stall = budget.steps().saturating_add(patience);
-            }
+            // Only attempts that end early, for lack of memory, can double it so often.
+            patience = patience.checked_mul(2).ok_or(Stop::Memory)?;
+            stall = budget.steps().saturating_add(patience);
         }
-        Ok(Separation::Apart(std::mem::take(&mut self.supersets)))
+    }
+
+    /// Settles the question, or else removes a shortest word that the supersets share.
+    fn round(&mut self, inflation: Inflation) -> Bounded<Option<Separation>> {
+        let Some(word) = shortest_common_word(&Vec::from_iter(&self.supersets))? else {
+            return Ok(Some(Separation::Apart(std::mem::take(&mut self.supersets))));
+        };
+        let lacking = self.lacking(&word)?;
+        if lacking.is_empty() {
+            return Ok(Some(self.shared(word)));
+        }
+        self.refine(&lacking, &word, inflation).map(|()| None)
     }
 
     fn refine(&mut self, lacking: &[usize], word: &[u32], inflation: Inflation) -> Bounded<()> {
