@@ -54,12 +54,16 @@ impl Strings {
         }
     }
 
-    /// The list as a regular expression, unless it is too long to be of use.
+    /// The list as a regular expression, unless it is too long or would give other answers.
     pub(in crate::pattern) fn filter(&self) -> Option<Filter> {
         if self.list.len() > MAX_STRING_BYTES_IN_FILTER {
             return None;
         }
         let options = PatternOptions { syntax: Syntax::Fixed, ..self.options };
+        // A stray byte would match inside a character, which folding the text's case has changed.
+        if options.ignore_case && options.utf8 && str::from_utf8(&self.list).is_err() {
+            return None;
+        }
         let parsed = syntax::parse_list(&Vec::from_iter(self.iter()), &options).ok()?;
         Some(Filter::new(&parsed.tree, &options, self.word_rule))
     }

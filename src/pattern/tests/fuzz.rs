@@ -33,3 +33,11 @@ fn try_mutant(case: &Case) -> bool {
 fn fuzz_patterns() {
     run_cases("patterns", |rng| try_mutant(&Case::mutated(rng)));
 }
+
+#[test]
+fn a_stray_byte_in_a_long_list_is_judged_alike_by_filter_and_matcher() {
+    let mut strings: Vec<Vec<u8>> = (0..100).map(|n| format!("word{n}").into()).collect();
+    strings.push(vec![0xa9]);
+    let pattern = Pattern::new(&strings, &options("Gui")).unwrap();
+    assert_eq!(selected(&pattern, b"aB\xc3\xa9\n\xa9\nWORD7\n").unwrap(), [5..6, 7..12]);
+}
