@@ -23,6 +23,10 @@ impl Want {
     pub(crate) fn is_count(self) -> bool {
         matches!(self, Self::Count { .. })
     }
+
+    pub(crate) fn has_context(self) -> bool {
+        matches!(self, Self::Lines(context) if context != Context::default())
+    }
 }
 
 /// Lines of context before and after a selected line.

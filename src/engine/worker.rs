@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::automaton::Automaton;
-use super::finding::{Context, Finding, Halt, Reporter, Want};
+use super::finding::{Finding, Halt, Reporter, Want};
 use super::monoid::Monoid;
 use super::summary::{Stop, Summary};
 use super::verify::Verifier;
@@ -121,8 +121,9 @@ impl<'p> Worker<'p> {
         let Some(head) = cuts.head else { return reporter.report(Finding::Fragment(tail)) };
         let head = grammar.cut(&head)?;
         let edge_bytes = head.text_len().saturating_add(tail.text_len()).saturating_add(1);
-        let edges_need_context =
-            [&head, &tail].map(|edge| !hints.is_whole_text || self.may_select(query, edge));
+        let edges_need_context = [&head, &tail].map(|edge| {
+            want.has_context() && (!hints.is_whole_text || self.may_select(query, edge))
+        });
         reporter.report(Finding::LineEnd(head))?;
 
         if let Some(excerpt) = cuts.excerpt {
@@ -130,7 +131,7 @@ impl<'p> Worker<'p> {
         }
         let mut extent = Extent::default();
         if let Want::Lines(context) = want {
-            let idle = self.summary.hits.is_empty() && context == Context::default();
+            let idle = self.summary.hits.is_empty() && !want.has_context();
             let lines = match hints.line_count.filter(|_| idle) {
                 Some(lines) => lines,
                 None => {

@@ -6,7 +6,7 @@ use super::open_line::OpenLine;
 use super::pool::Lease;
 use super::sink::Target;
 use super::{Binary, Line, Outcome, Searcher};
-use crate::engine::{Batch, Context, Finding, Halt, Stats, Want};
+use crate::engine::{Batch, Finding, Halt, Stats, Want};
 use crate::error::{Error, Result};
 use crate::grammar::{Block, Builder, Extent, LineEnds, too_long};
 
@@ -190,8 +190,6 @@ impl<'a, 'p> Assembler<'a, 'p> {
             true => self.judge_marked(&line)?,
             false => (self.worker.selects(&self.searcher.query, &line)?, 0),
         };
-        let may_be_context =
-            matches!(self.want, Want::Lines(context) if context != Context::default());
         if selected && self.want == Want::Excerpt {
             self.open.push(line.clone())?;
             self.open
@@ -199,7 +197,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
             let line = self.open.take()?;
             self.hand_over_excerpt(line)?;
         } else if let Target::Lines(sink) = &mut self.target
-            && (selected || may_be_context)
+            && (selected || self.want.has_context())
         {
             if !matches!(line, Block::Text(_)) {
                 self.outcome.stats.bytes_expanded += line.text_len();
