@@ -99,7 +99,6 @@ impl<'a, 'p> Assembler<'a, 'p> {
 
     fn report(&mut self, error: Error) {
         self.target.pause();
-        self.outcome.is_faulty = true;
         (self.on_fault)(error);
     }
 

@@ -67,8 +67,6 @@ pub(crate) struct Run {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Outcome {
     pub(crate) selected: u64,
-    /// A fault was reported, so some of the text may not have been searched.
-    pub(crate) is_faulty: bool,
     pub(crate) first_line_ends_in_crlf: bool,
     pub(crate) stats: Stats,
 }
@@ -172,7 +170,7 @@ impl<'p> Searcher<'p> {
             Ok(opened) => opened,
             Err(error) => {
                 on_fault(error);
-                return Outcome { is_faulty: true, ..Outcome::default() };
+                return Outcome::default();
             }
         };
         let mut assembler = Assembler::new(self, want, target, on_fault);
