@@ -42,7 +42,7 @@ impl Input {
     /// ```
     pub fn decompress(self, mut output: impl Write) -> Result<()> {
         for part in self.0 {
-            part?.decode()?.expand(|text| Ok(output.write_all(text)?))?;
+            part?.decode()?.try_expand(|text| Ok(output.write_all(text)?))?;
         }
         Ok(output.flush()?)
     }

@@ -49,7 +49,7 @@ fn append_text(block: &Block, text: &mut Vec<u8>) {
         text.extend_from_slice(piece);
         Ok(())
     };
-    block.expand(append).unwrap();
+    block.try_expand(append).unwrap();
 }
 
 fn split(text: impl Read, block_size: Option<usize>) -> Vec<Vec<u8>> {

@@ -8,7 +8,7 @@ use super::monoid::Monoid;
 use super::summary::{Stop, Summary};
 use super::verify::Verifier;
 use super::{Engine, Query, Stats, excerpt, scan, select};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::grammar::{Block, Builder, Edges, Extent, Grammar, Index, Symbol, with_grammar};
 use crate::pattern::Matcher;
 
@@ -247,14 +247,12 @@ impl<'p> Worker<'p> {
         reporter: &mut Reporter,
     ) -> Result<(), Halt> {
         self.stats.expanded_blocks += 1;
-        let mut halt = None;
-        let expansion = grammar.expand(|text| {
+        let flow = grammar.expand(|text| {
             self.stats.bytes_expanded += text.len() as u64;
-            let matcher = &mut self.matcher;
-            halt = scan::scan(text, query.line_ends, matcher, query.invert, want, reporter).err();
-            halt.as_ref().map_or(Ok(()), |_| Err(Error::refused("stopped")))
-        });
-        halt.map_or(expansion.map_err(Halt::Failed), Err)
+            scan::scan(text, query.line_ends, &mut self.matcher, query.invert, want, reporter)
+                .map_or_else(ControlFlow::Break, ControlFlow::Continue)
+        })?;
+        flow.break_value().map_or(Ok(()), Err)
     }
 }
 

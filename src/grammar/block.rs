@@ -1,6 +1,6 @@
 //! The unit in which text travels from the readers to the engine.
 
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 
 use bytes::Bytes;
 
@@ -44,9 +44,19 @@ impl Block {
         )
     }
 
-    /// Hands over the whole text; a grammar's comes in pieces of bounded size.
-    pub(crate) fn expand(&self, mut emit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
-        with_grammar!(self, grammar => grammar.expand(emit), text => emit(text))
+    /// Hands over the text until `emit` breaks. A grammar's comes in pieces of bounded size.
+    pub(crate) fn expand<B>(
+        &self,
+        mut emit: impl FnMut(&[u8]) -> ControlFlow<B>,
+    ) -> Result<ControlFlow<B>> {
+        with_grammar!(self, grammar => grammar.expand(emit), text => Ok(emit(text)))
+    }
+
+    /// Like `expand`, for an `emit` that stops only by failing.
+    pub(crate) fn try_expand(&self, mut emit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        let flow =
+            self.expand(|text| emit(text).map_or_else(ControlFlow::Break, ControlFlow::Continue))?;
+        flow.break_value().map_or(Ok(()), Err)
     }
 
     /// The whole text at once, unless it is longer than a line may be.

@@ -1,5 +1,7 @@
 //! Symbols to text, by wide copies from a flat pool of the short rules' text.
 
+use std::ops::ControlFlow;
+
 use super::{FIRST_RULE, Grammar, Symbol};
 use crate::error::{Error, Result};
 
@@ -87,20 +89,23 @@ impl<'g, S: Symbol> Expander<'g, S> {
         Ok(())
     }
 
-    /// Hands over the text of `symbols` in pieces. It must be `len` bytes long.
-    pub(crate) fn stream(
+    /// Hands over the text of `symbols` in pieces, until `emit` breaks. It must be `len` bytes long.
+    pub(crate) fn stream<B>(
         &mut self,
         mut symbols: &[S],
         mut len: u64,
-        mut emit: impl FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
+        mut emit: impl FnMut(&[u8]) -> ControlFlow<B>,
+    ) -> Result<ControlFlow<B>> {
         let mut piece = vec![0; len.min(PIECE as u64) as usize + 2 * SLACK];
         while !(symbols.is_empty() && self.pending.is_empty()) {
             let filled = self.fill(&mut symbols, &mut piece, 0);
             len = len.checked_sub(filled as u64).ok_or_else(super::wrong_length)?;
-            emit(&piece[..filled])?;
+            if let stop @ ControlFlow::Break(_) = emit(&piece[..filled]) {
+                self.pending.clear();
+                return Ok(stop);
+            }
         }
-        if len == 0 { Ok(()) } else { Err(super::wrong_length()) }
+        if len == 0 { Ok(ControlFlow::Continue(())) } else { Err(super::wrong_length()) }
     }
 
     /// Writes from `at` until the symbols or the room run out, and returns the new end.

@@ -12,7 +12,7 @@ mod symbol;
 #[cfg(test)]
 pub(crate) mod tests;
 
-use std::ops::RangeInclusive;
+use std::ops::{ControlFlow, RangeInclusive};
 
 pub(crate) use block::{Block, with_grammar};
 pub(crate) use builder::Builder;
@@ -106,8 +106,11 @@ impl<S: Symbol> Grammar<S> {
         Ok((lengths, total.ok_or_else(too_long)?))
     }
 
-    /// Hands over the whole text in pieces of bounded size.
-    pub(crate) fn expand(&self, emit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+    /// Hands over the text in pieces of bounded size, until `emit` breaks.
+    pub(crate) fn expand<B>(
+        &self,
+        emit: impl FnMut(&[u8]) -> ControlFlow<B>,
+    ) -> Result<ControlFlow<B>> {
         let mut expander = Expander::new(self);
         expander.pool_all();
         expander.stream(self.sequence(), self.text_len, emit)

@@ -1,5 +1,7 @@
 //! Tests of expansion and cutting, and random grammars for other modules' tests.
 
+use std::ops::ControlFlow;
+
 use fastrand::Rng;
 
 use super::*;
@@ -43,7 +45,7 @@ pub(crate) fn text_of(block: &Block) -> Vec<u8> {
         text.extend_from_slice(piece);
         Ok(())
     };
-    block.expand(collect).unwrap();
+    block.try_expand(collect).unwrap();
     text
 }
 
@@ -87,7 +89,13 @@ fn unsound_grammars_are_refused() {
     assert!(Grammar::<u16>::new(vec![[97, 98]], vec![257]).is_err());
     for claim in [1, 3] {
         let grammar = Grammar::<u16>::with_claimed_len(vec![[97, 98]], vec![256], claim).unwrap();
-        assert!(grammar.expand(|_| Ok(())).is_err());
+        assert!(grammar.expand(|_| ControlFlow::<()>::Continue(())).is_err());
         assert!(Index::new(&grammar, LineEnds::only(b'\n')).is_err());
     }
+}
+
+#[test]
+fn expansion_stops_at_the_first_break() {
+    let block = Block::Wide(doubled(b"ab", 50).unwrap());
+    assert_eq!(block.expand(|text| ControlFlow::Break(text[0])).unwrap(), ControlFlow::Break(b'a'));
 }

@@ -1,9 +1,11 @@
 //! Turns a feed of UTF-16 text into one of UTF-8.
 
+use std::ops::ControlFlow;
+
 use encoding_rs::{Decoder, Encoding};
 
 use super::feed::{Feed, Job};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::Part;
 use crate::grammar::Block;
 
@@ -11,22 +13,25 @@ use crate::grammar::Block;
 pub(super) fn transcode(feed: Feed, encoding: &'static Encoding) -> Result<Feed> {
     Feed::on_thread(feed.may_block(), move |jobs| {
         let mut decoder = encoding.new_decoder_with_bom_removal();
-        let send = |block| jobs.send(Job::decoded(block)).is_ok();
+        let send = |block| match jobs.send(Job::decoded(block)) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(_) => ControlFlow::Break(()),
+        };
         for job in feed {
-            let mut is_wanted = true;
             let result = job.0.and_then(Part::decode).and_then(|block| {
-                block.expand(|utf16| {
-                    is_wanted = send(Ok(convert(&mut decoder, utf16, false)));
-                    if is_wanted { Ok(()) } else { Err(Error::refused("stopped")) }
-                })
+                block.expand(|utf16| send(Ok(convert(&mut decoder, utf16, false))))
             });
-            // After a gap, there is no telling which byte starts a code unit.
-            if let Err(error) = result {
-                let _ = is_wanted && send(Err(error));
-                return;
+            match result {
+                Ok(ControlFlow::Continue(())) => {}
+                Ok(ControlFlow::Break(())) => return,
+                // After a gap, there is no telling which byte starts a code unit.
+                Err(error) => {
+                    let _ = send(Err(error));
+                    return;
+                }
             }
         }
-        send(Ok(convert(&mut decoder, &[], true)));
+        let _ = send(Ok(convert(&mut decoder, &[], true)));
     })
 }
 

@@ -53,7 +53,7 @@ impl<'a> File<'a> {
         for part in self.reader {
             let block = part.and_then(|part| part.decode());
             let appended = block.and_then(|block| {
-                block.expand(|piece| {
+                block.try_expand(|piece| {
                     source.extend_from_slice(piece);
                     Ok(())
                 })

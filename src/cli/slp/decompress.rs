@@ -13,7 +13,7 @@ use super::input::Input;
 use super::output::Output;
 use super::progress::Progress;
 use super::range::Range;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::{Format, Part, Reader};
 use crate::grammar::Extent;
 use crate::in_order::in_order;
@@ -95,8 +95,7 @@ impl Restoration {
                     buffer.clear();
                     buffer.extend_from_slice(text);
                     let weight = buffer.capacity();
-                    let flow = outlet.send(Ok(buffer), weight);
-                    flow.continue_value().ok_or_else(|| Error::refused("no more is wanted"))
+                    outlet.send(Ok(buffer), weight)
                 };
                 if let Err(fault) = part.and_then(|(part, start)| self.expand(part, start, emit)) {
                     let _ = outlet.send(Err(fault), 0);
@@ -151,8 +150,8 @@ impl Restoration {
         &self,
         part: Part,
         start: Extent,
-        emit: impl FnMut(&[u8]) -> Result<()>,
-    ) -> Result<()> {
+        emit: impl FnMut(&[u8]) -> ControlFlow<()>,
+    ) -> Result<ControlFlow<()>> {
         let block = if self.verifies { part.verify()? } else { part.decode()? };
         match self.range {
             Some(range) => range.cut(&block, start)?.expand(emit),

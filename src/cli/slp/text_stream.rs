@@ -1,13 +1,14 @@
 //! An input's text as an `io::Read`, decoded on a thread of its own.
 
 use std::io::{self, Read};
+use std::ops::ControlFlow;
 use std::thread::{self, JoinHandle};
 
 use bytes::{Buf, Bytes};
 use crossbeam_channel::{Receiver, Sender};
 
 use super::convert::{Converted, Job};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::format::Reader;
 use crate::grammar::Block;
 
@@ -44,11 +45,17 @@ fn decode(reader: &mut Reader, job: &mut Job, sender: &Sender<Result<Bytes>>) ->
         let mut send = |text: Bytes| {
             job.digest.update(&text);
             job.progress.reach(position);
-            sender.send(Ok(text)).map_err(|_| Error::refused("the text is no longer wanted"))
+            match sender.send(Ok(text)) {
+                Ok(()) => ControlFlow::Continue(()),
+                Err(_) => ControlFlow::Break(()),
+            }
         };
-        match part?.decode()? {
-            Block::Text(text) => send(text)?,
+        let flow = match part?.decode()? {
+            Block::Text(text) => send(text),
             grammar => grammar.expand(|text| send(Bytes::copy_from_slice(text)))?,
+        };
+        if flow.is_break() {
+            break;
         }
     }
     Ok(())

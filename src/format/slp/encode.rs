@@ -62,7 +62,7 @@ pub(crate) fn encode_block(block: &Block, packing: Packing) -> Result<EncodedBlo
     let poor = block.text_len() / 5 * 2 < body.len() as u64;
     if poor && !matches!(block, Block::Text(_)) {
         let mut text = Vec::new();
-        block.expand(|piece| {
+        block.try_expand(|piece| {
             text.extend_from_slice(piece);
             Ok(())
         })?;

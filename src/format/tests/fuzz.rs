@@ -13,7 +13,7 @@ const MOST_EXPANDED: u64 = 1 << 20;
 fn check(block: &Block) {
     assert_eq!(block.extent(b'\n').unwrap().bytes, block.text_len());
     if block.text_len() <= MOST_EXPANDED {
-        assert_eq!(block.expand(|_| Ok(())).map_err(|fault| fault.to_string()), Ok(()));
+        assert_eq!(block.try_expand(|_| Ok(())).map_err(|fault| fault.to_string()), Ok(()));
     }
 }
 

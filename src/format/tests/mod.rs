@@ -32,7 +32,7 @@ impl Outcome {
         let result = reader.and_then(|mut reader| {
             outcome.format = Some(reader.format());
             for part in &mut reader {
-                part?.decode()?.expand(|piece| Ok(outcome.text.write_all(piece)?))?;
+                part?.decode()?.try_expand(|piece| Ok(outcome.text.write_all(piece)?))?;
             }
             outcome.left_out = reader.left_out();
             Ok(())

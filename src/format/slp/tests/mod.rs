@@ -41,7 +41,7 @@ fn text_of(block: &Block) -> Vec<u8> {
         text.extend_from_slice(piece);
         Ok(())
     };
-    block.expand(append).unwrap();
+    block.try_expand(append).unwrap();
     text
 }
 
