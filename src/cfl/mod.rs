@@ -34,6 +34,7 @@ mod derivation;
 pub(crate) mod grammar;
 mod markup;
 mod monoid;
+mod rejected;
 mod relations;
 pub(crate) mod syntax;
 pub(crate) mod text;

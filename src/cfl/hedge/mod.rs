@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use super::balanced::{Nesting, find_unbalanced};
 use super::budget::{Bounded, Budget};
 use super::grammar::Normal;
-use super::monoid::{Order, find_rejected};
+use super::rejected::{Order, find_rejected};
 use super::witness::Witness;
 use crate::intern::Interner;
 use monoid::Hedges;

@@ -4,11 +4,11 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use super::decompress::Restoration;
 use super::flags::{CommonFlags, OutputFlags};
 use super::input::{Input, Original, identity};
 use super::output::{Output, STDOUT_NAME, stdout_metadata};
 use super::progress::Progress;
+use super::restoration::Restoration;
 use super::{Failure, SLP, for_each};
 use crate::error::Result;
 use crate::format::{self, Format, Reader};

@@ -12,6 +12,7 @@ mod inspect;
 mod output;
 mod progress;
 mod range;
+mod restoration;
 mod text_stream;
 
 use std::ffi::{OsStr, OsString};

@@ -1,0 +1,107 @@
+//! Turns an input back into text on several threads, for `decompress` and for checking an output.
+
+use std::ops::ControlFlow;
+use std::sync::{Mutex, PoisonError};
+use std::{io, iter};
+
+use super::progress::Progress;
+use super::range::Range;
+use crate::error::Result;
+use crate::format::{Part, Reader};
+use crate::grammar::Extent;
+use crate::in_order::in_order;
+
+/// How to turn parts back into text.
+pub(super) struct Restoration {
+    pub(super) threads: usize,
+    pub(super) range: Option<Range>,
+    /// Whether to check, besides the checksums, all that an archive says about its text.
+    pub(super) verifies: bool,
+}
+
+impl Restoration {
+    /// Writes all the text that can be had, reports any damage, and tells whether there was none.
+    pub(super) fn run(
+        &self,
+        reader: &mut Reader,
+        progress: &Progress,
+        write: &mut (dyn FnMut(&[u8]) -> io::Result<()> + Send),
+    ) -> io::Result<bool> {
+        // The buffer that was written last is filled next, while it is still in cache.
+        let spares = Mutex::new(Vec::<Vec<u8>>::new());
+        let spares = || spares.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut outcome = Ok(true);
+        in_order(
+            self.threads,
+            self.needed_parts(reader, progress),
+            || (),
+            |(), part, outlet| {
+                let emit = |text: &[u8]| {
+                    let mut buffer = spares().pop().unwrap_or_default();
+                    buffer.clear();
+                    buffer.extend_from_slice(text);
+                    let weight = buffer.capacity();
+                    outlet.send(Ok(buffer), weight)
+                };
+                if let Err(fault) = part.and_then(|(part, start)| self.expand(part, start, emit)) {
+                    let _ = outlet.send(Err(fault), 0);
+                }
+            },
+            |text: Result<Vec<u8>>| {
+                match text.map(|text| (write(&text), text)) {
+                    Ok((Ok(()), buffer)) => spares().push(buffer),
+                    Ok((Err(error), _)) => outcome = Err(error),
+                    Err(fault) => {
+                        progress.report(fault);
+                        outcome = Ok(false);
+                    }
+                }
+                if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            },
+        );
+        outcome
+    }
+
+    /// The parts that hold some of the range, each with the text before it.
+    fn needed_parts(
+        &self,
+        reader: &mut Reader,
+        progress: &Progress,
+    ) -> impl Iterator<Item = Result<(Part, Extent)>> + Send {
+        let (range, mut end) = (self.range, Extent::default());
+        iter::from_fn(move || {
+            while range.is_none_or(|range| !range.ends_by(end)) {
+                let part = reader.next()?;
+                progress.reach(reader.stored_position());
+                let (Some(range), Ok(found)) = (range, &part) else {
+                    return Some(part.map(|part| (part, end)));
+                };
+                let (start, extent) = match found {
+                    Part::Frame(frame) => (frame.start(), Ok(frame.extent())),
+                    Part::Decoded(block) => (end, block.extent(b'\n')),
+                };
+                match extent {
+                    Ok(extent) => end = start + extent,
+                    Err(fault) => return Some(Err(fault)),
+                }
+                if range.starts_before(end, found) && !range.ends_by(start) {
+                    return Some(part.map(|part| (part, start)));
+                }
+            }
+            None
+        })
+    }
+
+    fn expand(
+        &self,
+        part: Part,
+        start: Extent,
+        emit: impl FnMut(&[u8]) -> ControlFlow<()>,
+    ) -> Result<ControlFlow<()>> {
+        let block = if self.verifies { part.verify()? } else { part.decode()? };
+        match self.range {
+            Some(range) => range.cut(&block, start)?.expand(emit),
+            None => block.expand(emit),
+        }
+    }
+}
