@@ -36,7 +36,7 @@ mod intern;
 
 mod system;
 
-mod in_order;
+mod threads;
 
 mod grammar;
 mod pattern;

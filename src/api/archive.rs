@@ -5,7 +5,7 @@ use std::io::{Read, Write};
 pub use crate::compress::Level;
 use crate::compress::Pipeline;
 use crate::error::Result;
-use crate::in_order::core_count;
+use crate::threads::core_count;
 
 /// Writes the bytes of `text` as an `.slp` archive, on all cores and in bounded memory.
 ///

@@ -5,10 +5,10 @@ use std::ops::ControlFlow;
 
 use super::Input;
 use crate::error::{Error, Result};
-use crate::in_order::core_count;
 pub use crate::pattern::Syntax;
 use crate::pattern::{self, PatternOptions};
 use crate::search::{self, Binary, Run, SearchOptions, Searcher, Sink};
+use crate::threads::core_count;
 
 /// Selects lines as `grep -a` does: only a newline ends a line, and no byte is special.
 ///

@@ -7,7 +7,7 @@ use super::{Compressor, Level, Splitter};
 use crate::error::Result;
 use crate::format::slp;
 use crate::grammar::Block;
-use crate::in_order::in_order;
+use crate::threads::in_order;
 
 /// How to compress. The result does not depend on `threads`.
 #[derive(Clone, Copy, Debug)]

@@ -30,8 +30,8 @@ pub(crate) use crate::engine::{Engine, Stats};
 use crate::error::{Error, Result};
 use crate::format::Reader;
 use crate::grammar::{Block, LineEnds};
-use crate::in_order::{Outlet, in_order};
 use crate::pattern::Pattern;
+use crate::threads::{Outlet, in_order};
 
 /// What a NUL in the text means.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

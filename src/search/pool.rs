@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;
 
 use crate::engine::{Query, Worker};
-use crate::in_order::lock;
+use crate::threads::lock;
 
 #[derive(Default)]
 pub(super) struct Pool<'p>(Mutex<Vec<Worker<'p>>>);

@@ -9,7 +9,7 @@ use super::range::Span;
 use crate::cli::format_name::format_among;
 use crate::compress::{Level, MAX_BLOCK_SIZE};
 use crate::format::Format;
-use crate::in_order::thread_count;
+use crate::threads::thread_count;
 
 const EXAMPLES: &str = "\
 Examples:

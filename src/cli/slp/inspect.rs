@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::escape::Escaped;
 use crate::format::{Format, Part, Reader};
 use crate::grammar::{Block, Extent};
-use crate::in_order::in_order;
+use crate::threads::in_order;
 
 pub(super) fn test(flags: &ReadFlags) -> bool {
     for_each(&flags.common.inputs(), |input| {

@@ -1,7 +1,7 @@
 //! Turns an input back into text on several threads, for `decompress` and for checking an output.
 
 use std::ops::ControlFlow;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::{io, iter};
 
 use super::progress::Progress;
@@ -9,7 +9,7 @@ use super::range::Range;
 use crate::error::Result;
 use crate::format::{Part, Reader};
 use crate::grammar::Extent;
-use crate::in_order::in_order;
+use crate::threads::{in_order, lock};
 
 /// How to turn parts back into text.
 pub(super) struct Restoration {
@@ -29,7 +29,7 @@ impl Restoration {
     ) -> io::Result<bool> {
         // The buffer that was written last is filled next, while it is still in cache.
         let spares = Mutex::new(Vec::<Vec<u8>>::new());
-        let spares = || spares.lock().unwrap_or_else(PoisonError::into_inner);
+        let spares = || lock(&spares);
         let mut outcome = Ok(true);
         in_order(
             self.threads,

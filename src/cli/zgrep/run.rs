@@ -12,8 +12,8 @@ use super::stdout::Stdout;
 use super::{Status, ZGREP};
 use crate::error::Error;
 use crate::grammar::Block;
-use crate::in_order::{Outlet, in_order, thread_count};
 use crate::print::Output;
+use crate::threads::{Outlet, in_order, thread_count};
 
 pub(super) fn run(settings: &Settings) -> Status {
     if settings.is_futile() {

@@ -5,7 +5,7 @@ use super::trees::{Batch, Fault, Trees};
 use super::{HEADER_LEN, UNUSED_ID, leaf_width};
 use crate::error::{Error, Result};
 use crate::grammar::{Block, FIRST_RULE, Grammar};
-use crate::in_order::pipelined;
+use crate::threads::pipelined;
 
 /// Keeps a leaf and the bit on each side of it within the 33 bits that one load is sure to give.
 const MAX_ID_LIMIT: u32 = 1 << 31;

@@ -6,26 +6,15 @@
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, PoisonError};
 
-use crate::system::spawn_elsewhere;
+use super::lock;
+use super::pool::private_pool;
 
 /// Bytes of output, for each thread, that may wait for their turn before workers pause.
 const WAITING_PER_THREAD: usize = 12 << 20;
 /// What a waiting output or job is taken to weigh, besides its stated size.
 const OVERHEAD: usize = 256;
-/// More threads than this would only use up memory.
-const MAX_THREADS: usize = 256;
-
-/// How many threads to use when the user does not say.
-pub(crate) fn core_count() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from).min(MAX_THREADS)
-}
-
-/// How many threads to use when the user asks for `asked`, where 0 is one for each core.
-pub(crate) fn thread_count(asked: usize) -> usize {
-    if asked == 0 { core_count() } else { asked.min(MAX_THREADS) }
-}
 
 /// Calls `work` on each job and `deliver` on each output, until the jobs end or `deliver` breaks.
 ///
@@ -68,30 +57,6 @@ pub(crate) fn in_order<Job, State, Output: Send>(
         }),
         None => worker(),
     }
-}
-
-/// Has `consume` take the `items`: if `in_parallel`, on another thread while they are made here.
-pub(crate) fn pipelined<Item: Send, Output: Send>(
-    in_parallel: bool,
-    mut items: impl Iterator<Item = Item>,
-    consume: impl FnOnce(&mut dyn Iterator<Item = Item>) -> Output + Send,
-) -> Output {
-    const ITEMS_AHEAD: usize = 16;
-    let Some(pool) = private_pool(in_parallel.into()) else { return consume(&mut items) };
-    let mut output = None;
-    pool.in_place_scope(|scope| {
-        let (sender, receiver) = crossbeam_channel::bounded(ITEMS_AHEAD);
-        scope.spawn(|_| output = Some(consume(&mut receiver.into_iter())));
-        let _ = items.try_for_each(|item| sender.send(item));
-    });
-    output.expect("a scope waits for its tasks")
-}
-
-/// In a pool of its own, a paused task never holds up another that it waits for.
-fn private_pool(threads: usize) -> Option<rayon::ThreadPool> {
-    let spawn = |helper: rayon::ThreadBuilder| spawn_elsewhere(|| helper.run()).map(drop);
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).spawn_handler(spawn);
-    (threads > 0).then(|| pool.build().ok()).flatten()
 }
 
 /// Where one job puts its outputs.
@@ -194,10 +159,6 @@ impl<Output> Drop for StopOnPanic<'_, '_, Output> {
             self.0.progress.notify_all();
         }
     }
-}
-
-pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(test)]
