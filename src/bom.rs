@@ -1,9 +1,41 @@
-//! Files that people write: pattern lists, grammars, DTDs. Editors may mark or widen them.
+//! Byte-order marks: their bytes, and the encodings that they announce.
 
 use std::borrow::Cow;
 
 use encoding_rs::{Encoding, UTF_8};
 
+pub(crate) const UTF8: &[u8] = b"\xef\xbb\xbf";
+const UTF16_LE: &[u8] = b"\xff\xfe";
+const UTF16_BE: &[u8] = b"\xfe\xff";
+/// Known only so that it is not taken for `UTF16_LE`, with which it begins.
+const UTF32_LE: &[u8] = b"\xff\xfe\0\0";
+
+/// The most bytes that `utf16_encoding` needs to see.
+pub(crate) const MAX_LEN: usize = UTF32_LE.len();
+
+/// Whether a mark of UTF-16 begins with `byte`.
+pub(crate) fn may_start_utf16(byte: u8) -> bool {
+    byte == UTF16_LE[0] || byte == UTF16_BE[0]
+}
+
+/// Whether `text` begins with a mark of UTF-16, or with that of UTF-32LE.
+pub(crate) fn has_wide_mark(text: &[u8]) -> bool {
+    text.starts_with(UTF16_LE) || text.starts_with(UTF16_BE)
+}
+
+/// The kind of UTF-16 that a text beginning with `start` is marked as, if any.
+pub(crate) fn utf16_encoding(start: &[u8]) -> Option<&'static Encoding> {
+    let (encoding, _) = Encoding::for_bom(start)?;
+    (encoding != UTF_8 && !start.starts_with(UTF32_LE)).then_some(encoding)
+}
+
+/// Whether the bytes after `start` could change the answer of `utf16_encoding`.
+pub(crate) fn needs_more_bytes(start: &[u8]) -> bool {
+    [UTF32_LE, UTF16_BE].iter().any(|mark| mark.len() > start.len() && mark.starts_with(start))
+}
+
+/// For files that people write, such as pattern lists and grammars, which editors may mark.
+///
 /// Drops a byte-order mark, and turns marked UTF-16 into UTF-8. Other bytes stay as they are.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
     match Encoding::for_bom(bytes) {

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, Write as _};
 
+use crate::bom;
+
 /// A fault in a grammar file or a DTD. It displays as `LINE:COLUMN: cause`, both counted from 1.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{line}:{column}: {cause}")]
@@ -185,7 +187,7 @@ fn blank_len(text: &[u8]) -> usize {
     match text {
         [byte, ..] if byte.is_ascii_whitespace() => 1,
         [0xc2, 0xa0, ..] => 2,
-        [0xef, 0xbb, 0xbf, ..] => 3,
+        _ if text.starts_with(bom::UTF8) => bom::UTF8.len(),
         _ => 0,
     }
 }

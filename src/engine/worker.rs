@@ -21,12 +21,14 @@ const POOR_RATIO: u64 = 3;
 /// Below this many symbols, any engine is quick.
 const SMALL_GRAMMAR: u64 = 1 << 16;
 
-/// What is known of a block beforehand. It only saves work.
+/// What the caller knows of a block beforehand. The default is always right, but may cost work.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Hints {
     pub(crate) line_count: Option<u64>,
     /// No other block can need its lines as context.
     pub(crate) is_whole_text: bool,
+    /// The caller may select the first line whatever the pattern says, so it needs its context.
+    pub(crate) may_select_first_line: bool,
 }
 
 pub(crate) struct Worker<'p> {
@@ -121,8 +123,10 @@ impl<'p> Worker<'p> {
         let Some(head) = cuts.head else { return reporter.report(Finding::Fragment(tail)) };
         let head = grammar.cut(&head)?;
         let edge_bytes = head.text_len().saturating_add(tail.text_len()).saturating_add(1);
-        let edges_need_context = [&head, &tail].map(|edge| {
-            want.has_context() && (!hints.is_whole_text || self.may_select(query, edge))
+        let edges = [(&head, hints.may_select_first_line), (&tail, false)];
+        let edges_need_context = edges.map(|(edge, caller_may_select)| {
+            want.has_context()
+                && (!hints.is_whole_text || caller_may_select || self.may_select(query, edge))
         });
         reporter.report(Finding::LineEnd(head))?;
 
@@ -156,10 +160,10 @@ impl<'p> Worker<'p> {
         reporter.report(Finding::Fragment(tail))
     }
 
-    /// Leaves the summary as it is. A line that may start with a byte-order mark is not judged here.
+    /// Like `selects`, but keeps the current block's summary, and takes a failure for a yes.
     fn may_select(&mut self, query: &Query, line: &Block) -> bool {
         let summary = std::mem::take(&mut self.summary);
-        let may = line.bytes().next() == Some(0xef) || self.selects(query, line).unwrap_or(true);
+        let may = self.selects(query, line).unwrap_or(true);
         self.summary = summary;
         may
     }

@@ -2,18 +2,17 @@
 
 use std::ops::ControlFlow;
 
+use super::marks::Judgement;
 use super::open_line::OpenLine;
 use super::pool::Lease;
 use super::sink::Target;
 use super::{Binary, Line, Outcome, Searcher};
 use crate::engine::{Batch, Finding, Halt, Stats, Want};
 use crate::error::{Error, Result};
-use crate::grammar::{Block, Builder, Extent, LineEnds, too_long};
+use crate::grammar::{Block, Extent, LineEnds, too_long};
 
 /// A count trades an open line of this much memory for a short one with the same effect.
 const LONG_LINE: usize = 4 << 20;
-
-const UTF8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// What a job tells the assembler.
 pub(super) enum Event {
@@ -162,7 +161,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
         self.open.push(piece)?;
         if self.want.is_count() && self.open.memory() > self.shorten_at {
             let start = self.open.take()?;
-            let short = match self.has_mark(&start) {
+            let short = match self.searcher.marks.is_marked(&start, self.at) {
                 true => None,
                 false => self.worker.shorten(&self.searcher.query, &start)?,
             };
@@ -185,10 +184,9 @@ impl<'a, 'p> Assembler<'a, 'p> {
         if self.at == Extent::default() {
             self.outcome.first_line_ends_in_crlf = line.last_byte() == Some(b'\r');
         }
-        let (selected, mark_len) = match self.has_mark(&line) {
-            true => self.judge_marked(&line)?,
-            false => (self.worker.selects(&self.searcher.query, &line)?, 0),
-        };
+        let selects = |line: &Block| self.worker.selects(&self.searcher.query, line);
+        let Judgement { selected, mark_len } =
+            self.searcher.marks.judge(&line, self.at, selects)?;
         if selected && self.want == Want::Excerpt {
             self.open.push(line.clone())?;
             self.open
@@ -209,32 +207,6 @@ impl<'a, 'p> Assembler<'a, 'p> {
             }
         }
         self.advance(selected.into(), Extent { bytes: line.text_len().wrapping_add(1), lines: 1 })
-    }
-
-    fn has_mark(&self, open_line: &Block) -> bool {
-        self.searcher.options.honour_bom
-            && self.at == Extent::default()
-            && open_line.bytes().take(UTF8_MARK.len()).eq(UTF8_MARK.iter().copied())
-    }
-
-    /// The mark is no part of the first line, unless the pattern asks for it: unless the line
-    /// matches with the mark, and not with some other character in its place.
-    fn judge_marked(&mut self, line: &Block) -> Result<(bool, usize)> {
-        let (query, invert) = (&self.searcher.query, self.searcher.options.invert);
-        let mut matches =
-            |line: &Block| Ok::<_, Error>(self.worker.selects(query, line)? != invert);
-        let bare = line.slice(UTF8_MARK.len() as u64..u64::MAX)?;
-        let matches_bare = matches(&bare)?;
-        if !matches_bare && matches(line)? {
-            let width = if self.searcher.is_utf8 { 1 } else { UTF8_MARK.len() };
-            let mut disguised = Builder::default();
-            disguised.push_text(&[1; 3][..width]);
-            disguised.push_block(&bare);
-            if !matches(&Block::Wide(disguised.finish()?))? {
-                return Ok((!invert, 0));
-            }
-        }
-        Ok((matches_bare != invert, UTF8_MARK.len()))
     }
 
     fn hand_over_excerpt(&mut self, lines: Block) -> Result<(), Halt> {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::VecDeque;
+use std::ops::ControlFlow;
 use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
@@ -40,7 +41,7 @@ impl Job {
 
 pub(super) struct Feed {
     /// Jobs that were looked at and put back.
-    pub(super) front: VecDeque<Job>,
+    front: VecDeque<Job>,
     rest: Rest,
     may_block: bool,
     /// Closes when the search is over, and frees a thread that waits on a silent pipe.
@@ -114,8 +115,32 @@ impl Feed {
         self.front.len() >= 2 || matches!(self.rest, Rest::Elsewhere(_))
     }
 
+    /// Shows the next jobs to `look` until it breaks, and puts them back.
+    ///
+    /// With `patience`, a pipe is waited on for only that long for each job after the first.
+    pub(super) fn peek(
+        &mut self,
+        patience: Option<Duration>,
+        mut look: impl FnMut(&Job) -> ControlFlow<()>,
+    ) {
+        let mut seen = Vec::new();
+        while let Some(job) = match patience {
+            Some(patience) if !seen.is_empty() => self.next_within(patience),
+            _ => self.next(),
+        } {
+            let flow = look(&job);
+            seen.push(job);
+            if flow.is_break() {
+                break;
+            }
+        }
+        for job in seen.into_iter().rev() {
+            self.front.push_front(job);
+        }
+    }
+
     /// Like `next`, but gives up on a pipe that stays silent for `patience`.
-    pub(super) fn next_within(&mut self, patience: Duration) -> Option<Job> {
+    fn next_within(&mut self, patience: Duration) -> Option<Job> {
         match &self.rest {
             Rest::Elsewhere(jobs) if self.may_block && self.front.is_empty() => {
                 jobs.recv_timeout(patience).ok()

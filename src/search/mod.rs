@@ -5,6 +5,7 @@
 
 mod assembler;
 mod feed;
+mod marks;
 mod open_line;
 mod opening;
 mod pool;
@@ -19,6 +20,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use self::assembler::{Assembler, Event};
 use self::feed::{Feed, Job};
+use self::marks::Marks;
 use self::opening::Opening;
 use self::pool::Pool;
 pub(crate) use self::shard::Shard;
@@ -29,7 +31,7 @@ use crate::engine::{Context, Halt, Hints, Query, Want, Worker};
 pub(crate) use crate::engine::{Engine, Stats};
 use crate::error::{Error, Result};
 use crate::format::Reader;
-use crate::grammar::{Block, LineEnds};
+use crate::grammar::{Block, Extent, LineEnds};
 use crate::pattern::Pattern;
 use crate::threads::{Outlet, in_order};
 
@@ -75,7 +77,7 @@ pub(crate) struct Outcome {
 pub(crate) struct Searcher<'p> {
     query: Query<'p>,
     options: SearchOptions,
-    is_utf8: bool,
+    marks: Marks,
     workers: Pool<'p>,
 }
 
@@ -88,7 +90,12 @@ impl<'p> Searcher<'p> {
         let other_end = if options.binary == Binary::Text { terminator } else { 0 };
         let line_ends = LineEnds([terminator, other_end]);
         let query = Query::new(pattern, options.invert, line_ends, options.engine);
-        Self { query, options, is_utf8: pattern.options().utf8, workers: Pool::default() }
+        let marks = Marks {
+            are_honoured: options.honour_bom,
+            invert: options.invert,
+            is_utf8: pattern.options().utf8,
+        };
+        Self { query, options, marks, workers: Pool::default() }
     }
 
     /// Counts the selected lines, up to `limit`. Faults do not end the search of an archive.
@@ -147,15 +154,15 @@ impl<'p> Searcher<'p> {
     }
 
     fn open(&self, reader: Reader, run: Run, want: Want) -> Result<(Opening, Feed)> {
-        let (find_mark, find_nul) = (self.options.honour_bom, self.minds_nul(want));
+        let find_nul = self.minds_nul(want);
         let reader = match self.options.shard {
-            Some(shard) => match shard.share(reader, find_mark, find_nul)? {
+            Some(shard) => match shard.share(reader, self.marks, find_nul)? {
                 Share::Whole(reader) => *reader,
                 Share::Run(opening, feed) => return Ok((opening, feed)),
             },
             None => reader,
         };
-        Opening::read(Feed::new(reader, run.threads)?, find_mark, find_nul)
+        Opening::read(Feed::new(reader, run.threads)?, self.marks, find_nul)
     }
 
     fn search<'a>(
@@ -247,7 +254,9 @@ impl<'p> Searcher<'p> {
             first_nul = block.first_nul()?;
         }
         let Some((first_nul, met_nul)) = first_nul.zip(met_nul) else {
-            return search(&block, Hints { line_count, is_whole_text });
+            let may_select_first_line =
+                is_whole_text && self.marks.is_marked(&block, Extent::default());
+            return search(&block, Hints { line_count, is_whole_text, may_select_first_line });
         };
         met_nul();
         search(&block.slice(0..first_nul)?, Hints::default())?;

@@ -1,6 +1,7 @@
 //! Divides an archive's blocks among several searches, by their headers alone.
 
 use super::feed::Feed;
+use super::marks::Marks;
 use super::opening::{BINARY_WINDOW, Opening};
 use crate::error::{Error, Result};
 use crate::format::{Format, Reader};
@@ -24,7 +25,7 @@ impl Shard {
         (1..=count).contains(&index).then_some(Self { index, count })
     }
 
-    pub(super) fn share(self, reader: Reader, find_mark: bool, find_nul: bool) -> Result<Share> {
+    pub(super) fn share(self, reader: Reader, marks: Marks, find_nul: bool) -> Result<Share> {
         if self.count == 1 || reader.format() != Format::Slp {
             return Ok(self.undivided(reader));
         }
@@ -40,7 +41,7 @@ impl Shard {
                 continue;
             };
             let (start, traits) = (frame.start().bytes, frame.traits());
-            if find_mark && start == 0 && traits.may_start_utf16 {
+            if marks.forbid_sharding(&frame) {
                 return Ok(self.undivided(reader));
             }
             first_nul = first_nul.or(traits.first_nul.map(|offset| start + offset));

@@ -48,11 +48,7 @@ impl ExcerptSink for Collect {
 }
 
 fn run(searcher: &Searcher, blocks: &[Block], want: Want, sink: Option<&mut Collect>) -> Outcome {
-    let opened = Opening::read(
-        Feed::of(blocks.to_vec()),
-        searcher.options.honour_bom,
-        searcher.minds_nul(want),
-    );
+    let opened = Opening::read(Feed::of(blocks.to_vec()), searcher.marks, searcher.minds_nul(want));
     let sink = match sink {
         None => Target::Count,
         Some(sink) if want == Want::Excerpt => Target::Excerpt(sink),

@@ -2,17 +2,16 @@
 
 use std::ops::ControlFlow;
 
-use encoding_rs::{Decoder, Encoding};
+use encoding_rs::Decoder;
 
 use super::feed::{Feed, Job};
 use crate::error::Result;
 use crate::format::Part;
 use crate::grammar::Block;
 
-/// The mark is dropped, and a broken code unit becomes U+FFFD.
-pub(super) fn transcode(feed: Feed, encoding: &'static Encoding) -> Result<Feed> {
+/// A broken code unit becomes U+FFFD.
+pub(super) fn transcode(feed: Feed, mut decoder: Decoder) -> Result<Feed> {
     Feed::on_thread(feed.may_block(), move |jobs| {
-        let mut decoder = encoding.new_decoder_with_bom_removal();
         let send = |block| match jobs.send(Job::decoded(block)) {
             Ok(()) => ControlFlow::Continue(()),
             Err(_) => ControlFlow::Break(()),

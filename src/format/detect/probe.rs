@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use crate::bom;
 use crate::error::Result;
 use crate::format::Source;
 
@@ -55,7 +56,7 @@ fn is_lines(bytes: &[u8]) -> bool {
 
 /// Whether the start of an input is text in some encoding, rather than what is left of a grammar.
 pub(super) fn is_text(sample: &[u8]) -> bool {
-    if sample.starts_with(b"\xff\xfe") || sample.starts_with(b"\xfe\xff") {
+    if bom::has_wide_mark(sample) {
         return true;
     }
     let controls = |bytes: &[u8]| bytes.iter().filter(|&&byte| is_control(byte)).count();

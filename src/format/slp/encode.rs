@@ -4,6 +4,7 @@ use super::fields::{MAX_ZSTD_LEN, pad, put_zstd};
 use super::header::{self, Header, Kind, Place, Traits};
 use super::rules::{MAX_SYMBOLS, Sorted};
 use super::{body, dense};
+use crate::bom;
 use crate::error::{Error, Result};
 use crate::grammar::{Block, Extent, Grammar, Symbol, with_grammar};
 
@@ -116,7 +117,7 @@ fn text_body(text: &[u8], packing: Packing) -> Result<(Kind, Vec<u8>)> {
 pub(super) fn measure(block: &Block) -> Result<(Extent, Traits)> {
     let traits = Traits {
         ends_line: block.last_byte() == Some(b'\n'),
-        may_start_utf16: matches!(block.bytes().next(), Some(0xfe | 0xff)),
+        may_start_utf16: block.bytes().next().is_some_and(bom::may_start_utf16),
         first_nul: block.first_nul()?,
     };
     Ok((block.extent(b'\n')?, traits))
