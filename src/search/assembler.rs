@@ -6,7 +6,7 @@ use super::marks::Judgement;
 use super::open_line::OpenLine;
 use super::pool::Lease;
 use super::sink::Target;
-use super::{Binary, Line, Outcome, Searcher};
+use super::{Line, Outcome, Searcher};
 use crate::engine::{Batch, Finding, Halt, Stats, Want};
 use crate::error::{Error, Result};
 use crate::grammar::{Block, Extent, LineEnds, too_long};
@@ -137,8 +137,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
     }
 
     fn turn_binary(&mut self) -> Result<(), Halt> {
-        if self.searcher.options.binary == Binary::Skip {
-            // As in grep, even lines that are already printed do not make the file a match.
+        if self.searcher.options.binary.discards_file() {
             self.outcome.selected = 0;
             return Err(Halt::Satisfied);
         }

@@ -4,10 +4,10 @@
 //! lines that cross blocks, and feeds the sink.
 
 mod assembler;
+mod binary;
 mod feed;
 mod marks;
 mod open_line;
-mod opening;
 mod pool;
 mod shard;
 mod sink;
@@ -16,12 +16,12 @@ mod tests;
 mod utf16;
 
 use std::ops::ControlFlow;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 use self::assembler::{Assembler, Event};
+pub(crate) use self::binary::Binary;
+use self::binary::{KnownNuls, NulFinder};
 use self::feed::{Feed, Job};
 use self::marks::Marks;
-use self::opening::Opening;
 use self::pool::Pool;
 pub(crate) use self::shard::Shard;
 use self::shard::Share;
@@ -31,21 +31,9 @@ use crate::engine::{Context, Halt, Hints, Query, Want, Worker};
 pub(crate) use crate::engine::{Engine, Stats};
 use crate::error::{Error, Result};
 use crate::format::Reader;
-use crate::grammar::{Block, Extent, LineEnds};
+use crate::grammar::{Block, Extent};
 use crate::pattern::Pattern;
 use crate::threads::{Outlet, in_order};
-
-/// What a NUL in the text means.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Binary {
-    /// Nothing: it is an ordinary byte.
-    Text,
-    /// It ends a line, and the sink is told that the file is binary.
-    #[default]
-    Detect,
-    /// The search ends, and nothing in the file counts as selected.
-    Skip,
-}
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct SearchOptions {
@@ -84,11 +72,8 @@ pub(crate) struct Searcher<'p> {
 impl<'p> Searcher<'p> {
     pub(crate) fn new(pattern: &'p Pattern, mut options: SearchOptions) -> Self {
         let terminator = pattern.options().terminator();
-        if terminator == 0 {
-            options.binary = Binary::Text;
-        }
-        let other_end = if options.binary == Binary::Text { terminator } else { 0 };
-        let line_ends = LineEnds([terminator, other_end]);
+        options.binary = options.binary.for_terminator(terminator);
+        let line_ends = options.binary.line_ends(terminator);
         let query = Query::new(pattern, options.invert, line_ends, options.engine);
         let marks = Marks {
             are_honoured: options.honour_bom,
@@ -139,41 +124,37 @@ impl<'p> Searcher<'p> {
 
     /// The same for a text of one block.
     pub(crate) fn excerpt_block(&self, block: Block, sink: &mut dyn ExcerptSink) -> Result<()> {
-        let (mut result, opened) = (Ok(()), Ok((Opening::default(), Feed::of(vec![block]))));
+        let (mut result, opened) = (Ok(()), Ok((KnownNuls::default(), Feed::of(vec![block]))));
         self.search(opened, 1, Want::Excerpt, Target::Excerpt(sink), &mut |e| result = Err(e));
         result
     }
 
-    /// Whether the place of the first NUL matters. A count only needs NULs to end lines.
-    fn minds_nul(&self, want: Want) -> bool {
-        match self.options.binary {
-            Binary::Text => false,
-            Binary::Detect => !want.is_count(),
-            Binary::Skip => true,
-        }
-    }
-
-    fn open(&self, reader: Reader, run: Run, want: Want) -> Result<(Opening, Feed)> {
-        let find_nul = self.minds_nul(want);
+    fn open(&self, reader: Reader, run: Run, want: Want) -> Result<(KnownNuls, Feed)> {
         let reader = match self.options.shard {
-            Some(shard) => match shard.share(reader, self.marks, find_nul)? {
+            Some(shard) => match shard.share(reader, self.marks, self.options.binary, want)? {
                 Share::Whole(reader) => *reader,
-                Share::Run(opening, feed) => return Ok((opening, feed)),
+                Share::Blocks(known, feed) => return Ok((known, feed)),
             },
             None => reader,
         };
-        Opening::read(Feed::new(reader, run.threads)?, self.marks, find_nul)
+        self.inspect_start(Feed::new(reader, run.threads)?, want)
+    }
+
+    /// Marks come first, since UTF-16 is full of NULs that do not make it binary.
+    fn inspect_start(&self, feed: Feed, want: Want) -> Result<(KnownNuls, Feed)> {
+        let mut feed = self.marks.transcode(feed)?;
+        Ok((KnownNuls::in_window(&mut feed, self.options.binary, want), feed))
     }
 
     fn search<'a>(
         &'a self,
-        opened: Result<(Opening, Feed)>,
+        opened: Result<(KnownNuls, Feed)>,
         threads: usize,
         want: Want,
         target: Target<'a>,
         on_fault: &'a mut (dyn FnMut(Error) + Send),
     ) -> Outcome {
-        let (opening, mut feed) = match opened {
+        let (known, mut feed) = match opened {
             Ok(opened) => opened,
             Err(error) => {
                 on_fault(error);
@@ -181,26 +162,23 @@ impl<'p> Searcher<'p> {
             }
         };
         let mut assembler = Assembler::new(self, want, target, on_fault);
-        if opening.is_binary && assembler.accept(Event::Nul).is_break() {
+        if known.starts_binary && assembler.accept(Event::Nul).is_break() {
             return assembler.finish(true);
         }
 
-        // The first job known to hold a NUL. Later ones need not look for theirs.
-        let first_binary =
-            AtomicU64::new(if self.minds_nul(want) && !opening.is_binary { u64::MAX } else { 0 });
         let threads = if threads > 1 && feed.has_several_jobs() { threads } else { 1 };
-        let has_context = matches!(want, Want::Lines(context) if context != Context::default());
-        let is_whole_text = has_context && !feed.has_several_jobs();
+        let plan = Plan {
+            want,
+            is_whole_text: want.has_context() && !feed.has_several_jobs(),
+            nul_finder: NulFinder::new(known, self.options.binary, want),
+        };
         let mut canceller = feed.canceller();
         in_order(
             threads,
             (1..).zip(feed),
             || self.workers.lease(&self.query),
             |worker, (number, job), outlet| {
-                let finds_nul = number < first_binary.load(Ordering::Relaxed);
-                let met_nul = || _ = first_binary.fetch_min(number, Ordering::Relaxed);
-                let met_nul = finds_nul.then_some(met_nul);
-                let result = self.work(worker, job, want, is_whole_text, met_nul, outlet);
+                let result = self.work(worker, &plan, number, job, outlet);
                 if let Err(Halt::Failed(error)) = result {
                     let _ = outlet.send(Event::Fault(error), 0);
                 }
@@ -214,17 +192,16 @@ impl<'p> Searcher<'p> {
                 flow
             },
         );
-        assembler.finish(opening.has_nul)
+        assembler.finish(known.ends_binary)
     }
 
-    /// With `met_nul`, the block is searched in two parts if it holds a NUL.
+    /// Searches the block of job `number`, and sends the assembler what it finds.
     fn work(
         &self,
         worker: &mut Worker,
+        plan: &Plan,
+        number: u64,
         job: Job,
-        want: Want,
-        is_whole_text: bool,
-        met_nul: Option<impl Fn()>,
         outlet: &Outlet<Event>,
     ) -> Result<(), Halt> {
         let send = |event| match outlet.send(event, 0) {
@@ -232,7 +209,7 @@ impl<'p> Searcher<'p> {
             ControlFlow::Break(()) => Err(Halt::Satisfied),
         };
         let mut search = |block: &Block, hints| {
-            worker.search(&self.query, block, hints, want, &mut |finding| {
+            worker.search(&self.query, block, hints, plan.want, &mut |finding| {
                 let weight = finding.weight();
                 outlet.send(Event::Found(finding), weight)
             })
@@ -240,27 +217,31 @@ impl<'p> Searcher<'p> {
         let part = job.0?;
         let header = part.frame().map(|frame| (frame.start(), frame.extent(), frame.traits()));
         let block = part.decode()?;
-        let (mut first_nul, mut line_count) = (None, None);
+        let mut line_count = None;
         if let Some((mut start, extent, traits)) = header {
-            // An archive counts newlines, which says nothing of lines that end in NUL.
+            // An archive counts newlines, which says nothing of lines with another terminator.
             let line_ends = self.query.line_ends();
             start.lines *= u64::from(line_ends.contains(b'\n'));
             send(Event::Start(start))?;
-            first_nul = traits.first_nul;
-            let only_newlines =
-                line_ends.contains(b'\n') && !(line_ends.contains(0) && first_nul.is_some());
-            line_count = only_newlines.then_some(extent.lines);
-        } else if met_nul.is_some() {
-            first_nul = block.first_nul()?;
+            line_count = binary::header_counts_lines(line_ends, traits).then_some(extent.lines);
         }
-        let Some((first_nul, met_nul)) = first_nul.zip(met_nul) else {
-            let may_select_first_line =
-                is_whole_text && self.marks.is_marked(&block, Extent::default());
-            return search(&block, Hints { line_count, is_whole_text, may_select_first_line });
-        };
-        met_nul();
-        search(&block.slice(0..first_nul)?, Hints::default())?;
-        send(Event::Nul)?;
-        search(&block.slice(first_nul..u64::MAX)?, Hints::default())
+        let traits = header.map(|(_, _, traits)| traits);
+        if let Some([text, binary]) = plan.nul_finder.split(number, &block, traits)? {
+            search(&block.slice(text)?, Hints::default())?;
+            send(Event::Nul)?;
+            return search(&block.slice(binary)?, Hints::default());
+        }
+        let is_whole_text = plan.is_whole_text;
+        let may_select_first_line =
+            is_whole_text && self.marks.is_marked(&block, Extent::default());
+        search(&block, Hints { line_count, is_whole_text, may_select_first_line })
     }
+}
+
+/// What the jobs of one search share.
+struct Plan {
+    want: Want,
+    /// The text is a single block. Worked out only if context is wanted.
+    is_whole_text: bool,
+    nul_finder: NulFinder,
 }

@@ -1,8 +1,9 @@
 //! Divides an archive's blocks among several searches, by their headers alone.
 
+use super::binary::{ArchiveNuls, Binary, KnownNuls};
 use super::feed::Feed;
 use super::marks::Marks;
-use super::opening::{BINARY_WINDOW, Opening};
+use crate::engine::Want;
 use crate::error::{Error, Result};
 use crate::format::{Format, Reader};
 
@@ -16,8 +17,9 @@ pub(crate) struct Shard {
 
 /// A shard's part of one input.
 pub(super) enum Share {
+    /// The input cannot be divided, and this shard takes all of it.
     Whole(Box<Reader>),
-    Run(Opening, Feed),
+    Blocks(KnownNuls, Feed),
 }
 
 impl Shard {
@@ -25,7 +27,13 @@ impl Shard {
         (1..=count).contains(&index).then_some(Self { index, count })
     }
 
-    pub(super) fn share(self, reader: Reader, marks: Marks, find_nul: bool) -> Result<Share> {
+    pub(super) fn share(
+        self,
+        reader: Reader,
+        marks: Marks,
+        binary: Binary,
+        want: Want,
+    ) -> Result<Share> {
         if self.count == 1 || reader.format() != Format::Slp {
             return Ok(self.undivided(reader));
         }
@@ -33,38 +41,36 @@ impl Shard {
         let frames = reader.frames_ahead()?.ok_or_else(needs_file)?;
         // For each block or fault, the text before it if it begins a line.
         let (mut line_starts, mut begins_line) = (Vec::new(), true);
-        let mut first_nul = None;
+        let mut nuls = ArchiveNuls::default();
         for frame in frames {
             let Ok(frame) = frame else {
                 line_starts.push(None);
                 begins_line = true;
                 continue;
             };
-            let (start, traits) = (frame.start().bytes, frame.traits());
             if marks.forbid_sharding(&frame) {
                 return Ok(self.undivided(reader));
             }
-            first_nul = first_nul.or(traits.first_nul.map(|offset| start + offset));
-            line_starts.push(begins_line.then_some(start));
-            begins_line = traits.ends_line;
+            nuls.note(&frame);
+            line_starts.push(begins_line.then_some(frame.start().bytes));
+            begins_line = frame.traits().ends_line;
         }
 
+        // An even split, with each boundary moved on to a block that begins a line.
         let total = line_starts.len();
         let [from, to] = [self.index - 1, self.index].map(|shards| {
             let even = (total as u128 * u128::from(shards)).div_ceil(self.count.into()) as usize;
             (even..total).find(|&at| at == 0 || line_starts[at].is_some()).unwrap_or(total)
         });
         let start = line_starts.get(from).copied().flatten().unwrap_or(0);
-        let first_nul = first_nul.filter(|_| find_nul);
-        let is_binary = first_nul.is_some_and(|offset| offset < start.max(BINARY_WINDOW));
-        let opening = Opening { is_binary, has_nul: first_nul.is_some() };
-        Ok(Share::Run(opening, Feed::here(reader.skip(from).take(to - from))))
+        let known = nuls.for_shard(start, binary, want);
+        Ok(Share::Blocks(known, Feed::here(reader.skip(from).take(to - from))))
     }
 
     fn undivided(self, reader: Reader) -> Share {
         match self.index {
             1 => Share::Whole(reader.into()),
-            _ => Share::Run(Opening::default(), Feed::here(std::iter::empty())),
+            _ => Share::Blocks(KnownNuls::default(), Feed::here(std::iter::empty())),
         }
     }
 }

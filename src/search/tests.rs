@@ -48,7 +48,7 @@ impl ExcerptSink for Collect {
 }
 
 fn run(searcher: &Searcher, blocks: &[Block], want: Want, sink: Option<&mut Collect>) -> Outcome {
-    let opened = Opening::read(Feed::of(blocks.to_vec()), searcher.marks, searcher.minds_nul(want));
+    let opened = searcher.inspect_start(Feed::of(blocks.to_vec()), want);
     let sink = match sink {
         None => Target::Count,
         Some(sink) if want == Want::Excerpt => Target::Excerpt(sink),
@@ -203,7 +203,7 @@ fn a_line_too_long_to_print_is_still_counted() {
     let searcher = Searcher::new(&pattern, SearchOptions::default());
     assert_eq!(count(&searcher, &blocks).selected, 1);
     let (mut faults, mut sink) = (Vec::new(), Collect::default());
-    let feed = Ok((Opening::default(), Feed::of(blocks.to_vec())));
+    let feed = Ok((KnownNuls::default(), Feed::of(blocks.to_vec())));
     let want = Want::Lines(Context::default());
     searcher.search(feed, 1, want, Target::Lines(&mut sink), &mut |e| faults.push(e.to_string()));
     assert!(matches!(&faults[..], [fault] if fault.contains("too long")), "{faults:?}");
@@ -312,7 +312,7 @@ fn a_false_length_never_panics_or_changes_a_line() {
                 Want::Lines(_) => Target::Lines(&mut sink),
                 Want::Excerpt => Target::Excerpt(&mut sink),
             };
-            let opened = Ok((Opening::default(), Feed::of(vec![block.clone(); 3])));
+            let opened = Ok((KnownNuls::default(), Feed::of(vec![block.clone(); 3])));
             searcher.search(opened, 1, want, target, &mut |_| ());
         }
         let text = text.repeat(3);

@@ -23,6 +23,6 @@ mod writer;
 pub(crate) use body::plain_width;
 pub(crate) use encode::{Packing, encode_block};
 pub(crate) use frame::Frame;
-pub(crate) use header::{MAGIC, starts_archive};
+pub(crate) use header::{MAGIC, Traits, starts_archive};
 pub(crate) use reader::FrameReader;
 pub(crate) use writer::Writer;
