@@ -1,10 +1,12 @@
 //! Drives an input through its format and the engine on threads, and hands on the results in order.
 //!
-//! Workers search blocks in any order. The assembler takes their findings in order, settles the
-//! lines that cross blocks, and feeds the sink.
+//! Workers search blocks in any order. The assembler takes their findings in order and joins the
+//! lines that cross blocks. `delivery` counts the lines and hands them to the sink. The others ask
+//! `marks` what a byte-order mark means, and `binary` what a NUL means.
 
 mod assembler;
 mod binary;
+mod delivery;
 mod feed;
 mod marks;
 mod open_line;
@@ -20,6 +22,7 @@ use std::ops::ControlFlow;
 use self::assembler::{Assembler, Event};
 pub(crate) use self::binary::Binary;
 use self::binary::{KnownNuls, NulFinder};
+use self::delivery::Delivery;
 use self::feed::{Feed, Job};
 use self::marks::Marks;
 use self::pool::Pool;
@@ -161,7 +164,9 @@ impl<'p> Searcher<'p> {
                 return Outcome::default();
             }
         };
-        let mut assembler = Assembler::new(self, want, target, on_fault);
+        let delivery =
+            Delivery::new(want, self.query.line_ends(), self.options.binary, target, on_fault);
+        let mut assembler = Assembler::new(self, delivery);
         if known.starts_binary && assembler.accept(Event::Nul).is_break() {
             return assembler.finish(true);
         }

@@ -1,0 +1,166 @@
+//! Hands whole lines to the sink, counts the selected ones, and says when there are enough.
+
+use super::binary::Binary;
+use super::marks::Judgement;
+use super::open_line::OpenLine;
+use super::sink::{Line, Target};
+use crate::engine::{Batch, Halt, Want};
+use crate::error::Error;
+use crate::grammar::{Block, Extent, LineEnds, too_long};
+
+/// The caller's end of one search. A method that returns a `Halt` has ended the search.
+pub(super) struct Delivery<'a> {
+    want: Want,
+    line_ends: LineEnds,
+    binary: Binary,
+    target: Target<'a>,
+    on_fault: &'a mut (dyn FnMut(Error) + Send),
+    is_binary: bool,
+    selected: u64,
+    bytes_expanded: u64,
+}
+
+impl<'a> Delivery<'a> {
+    pub(super) fn new(
+        want: Want,
+        line_ends: LineEnds,
+        binary: Binary,
+        target: Target<'a>,
+        on_fault: &'a mut (dyn FnMut(Error) + Send),
+    ) -> Self {
+        Self {
+            want,
+            line_ends,
+            binary,
+            target,
+            on_fault,
+            is_binary: false,
+            selected: 0,
+            bytes_expanded: 0,
+        }
+    }
+
+    pub(super) fn want(&self) -> Want {
+        self.want
+    }
+
+    /// The selected lines so far, but no more than a count asked for.
+    pub(super) fn selected(&self) -> u64 {
+        match self.want {
+            Want::Count { enough } => self.selected.min(enough),
+            _ => self.selected,
+        }
+    }
+
+    /// The text of compressed lines that had to be expanded for the sink.
+    pub(super) fn bytes_expanded(&self) -> u64 {
+        self.bytes_expanded
+    }
+
+    pub(super) fn pause(&mut self) {
+        self.target.pause();
+    }
+
+    /// The sink gets to flush first, so that a message follows the lines before it.
+    pub(super) fn fault(&mut self, error: Error) {
+        self.pause();
+        (self.on_fault)(error);
+    }
+
+    /// The text is binary from here on.
+    pub(super) fn turn_binary(&mut self) -> Result<(), Halt> {
+        if self.binary.discards_file() {
+            self.selected = 0;
+            return Err(Halt::Satisfied);
+        }
+        if !std::mem::replace(&mut self.is_binary, true) {
+            self.target.binary();
+        }
+        Ok(())
+    }
+
+    /// Takes one line, without its terminator, that starts at `at`.
+    pub(super) fn line(
+        &mut self,
+        line: &Block,
+        at: Extent,
+        judgement: Judgement,
+    ) -> Result<(), Halt> {
+        let Judgement { selected, mark_len } = judgement;
+        if selected && self.want == Want::Excerpt {
+            let mut terminated = OpenLine::default();
+            terminated.push(line.clone())?;
+            terminated.push(Block::Text(vec![self.line_ends.terminator()].into()))?;
+            self.excerpt(terminated.take()?)?;
+        } else if let Target::Lines(sink) = &mut self.target
+            && (selected || self.want.has_context())
+        {
+            if !matches!(line, Block::Text(_)) {
+                self.bytes_expanded = self.bytes_expanded.saturating_add(line.text_len());
+            }
+            let (number, offset, text) = (at.lines.wrapping_add(1), at.bytes, &line.to_line()?);
+            if sink.line(Line { number, offset, text, mark_len, selected }).is_break() {
+                return self.stop_after(selected.into());
+            }
+        }
+        self.count(selected.into())
+    }
+
+    /// Takes some of a block's inner lines, the first of which starts at `origin`.
+    pub(super) fn batch(&mut self, batch: Batch, origin: Extent) -> Result<(), Halt> {
+        let Target::Lines(sink) = &mut self.target else {
+            return self.excerpt(Block::Text(batch.text.into()));
+        };
+        let LineEnds([terminator, other]) = self.line_ends;
+        let (mut start, mut selected_lines) = (0, 0);
+        let mut ends = memchr::memchr2_iter(terminator, other, &batch.text);
+        for run in &batch.runs {
+            let mut at = origin + run.start;
+            while start < run.text_end
+                && let Some(end) = ends.next()
+            {
+                let (text, selected) = (&batch.text[start..end], run.selected);
+                selected_lines += u64::from(selected);
+                let (number, offset) = (at.lines.wrapping_add(1), at.bytes);
+                if sink.line(Line { number, offset, text, mark_len: 0, selected }).is_break() {
+                    return self.stop_after(selected_lines);
+                }
+                at += Extent { bytes: text.len() as u64 + 1, lines: 1 };
+                start = end + 1;
+            }
+        }
+        self.count(selected_lines)
+    }
+
+    /// Takes selected lines with their terminators. They are counted later, unless the search ends
+    /// here: then they count as one, so that the input is still a match.
+    pub(super) fn excerpt(&mut self, lines: Block) -> Result<(), Halt> {
+        if let Target::Excerpt(sink) = &mut self.target
+            && sink.lines(lines).is_break()
+        {
+            return self.stop_after(1);
+        }
+        Ok(())
+    }
+
+    /// Takes the number of a block's selected inner lines, after the lines themselves.
+    pub(super) fn inner_total(&mut self, selected: u64) -> Result<(), Halt> {
+        match self.target {
+            // `batch` has counted them, since such a sink may stop at any line.
+            Target::Lines(_) => Ok(()),
+            _ => self.count(selected),
+        }
+    }
+
+    fn count(&mut self, selected: u64) -> Result<(), Halt> {
+        self.selected = self.selected.checked_add(selected).ok_or_else(too_long)?;
+        match self.want {
+            Want::Count { enough } if self.selected >= enough => Err(Halt::Satisfied),
+            _ => Ok(()),
+        }
+    }
+
+    fn stop_after(&mut self, selected: u64) -> Result<(), Halt> {
+        self.count(selected).and(Err(Halt::Satisfied))
+    }
+}
