@@ -2,11 +2,10 @@
 
 use std::ops::Range;
 
-use super::encoding::is_well_encoded;
 use super::palette::{Colour, LineColours, Palette};
 use super::spans::SpanFinder;
 use crate::error::Result;
-use crate::search::Line;
+use crate::search::{Line, is_well_encoded};
 
 /// The options that shape grep's output.
 #[derive(Debug)]

@@ -4,7 +4,6 @@
 //! each of them in the run's [`Style`], and hands the bytes to an [`Output`].
 
 mod context;
-mod encoding;
 mod excerpt;
 mod grep;
 mod json;

@@ -1,9 +1,12 @@
 //! Hands whole lines to the sink, counts the selected ones, and says when there are enough.
 
+use std::ops::ControlFlow;
+
 use super::binary::Binary;
 use super::marks::Judgement;
 use super::open_line::OpenLine;
 use super::sink::{Line, Target};
+use super::utf8_filter::Utf8Filter;
 use crate::engine::{Batch, Halt, Want};
 use crate::error::Error;
 use crate::grammar::{Block, Extent, LineEnds, too_long};
@@ -15,6 +18,7 @@ pub(super) struct Delivery<'a> {
     binary: Binary,
     target: Target<'a>,
     on_fault: &'a mut (dyn FnMut(Error) + Send),
+    utf8_filter: Utf8Filter,
     is_binary: bool,
     selected: u64,
     bytes_expanded: u64,
@@ -34,6 +38,7 @@ impl<'a> Delivery<'a> {
             binary,
             target,
             on_fault,
+            utf8_filter: Utf8Filter::default(),
             is_binary: false,
             selected: 0,
             bytes_expanded: 0,
@@ -135,12 +140,18 @@ impl<'a> Delivery<'a> {
     /// Takes selected lines with their terminators. They are counted later, unless the search ends
     /// here: then they count as one, so that the input is still a match.
     pub(super) fn excerpt(&mut self, lines: Block) -> Result<(), Halt> {
-        if let Target::Excerpt(sink) = &mut self.target
-            && sink.lines(lines).is_break()
-        {
-            return self.stop_after(1);
+        let Target::Excerpt { sink, only_utf8 } = &mut self.target else { return Ok(()) };
+        // The sink is to hear of any selected line of a binary file, however it is encoded.
+        let flow = if *only_utf8 && !self.is_binary {
+            self.utf8_filter.pass_on(lines, self.line_ends.terminator(), *sink)
+        } else {
+            Ok(sink.lines(lines))
+        };
+        match flow {
+            Ok(ControlFlow::Continue(())) => Ok(()),
+            Ok(ControlFlow::Break(())) => self.stop_after(1),
+            Err(error) => self.count(1).and(Err(error.into())),
         }
-        Ok(())
     }
 
     /// Takes the number of a block's selected inner lines, after the lines themselves.

@@ -7,6 +7,7 @@
 mod assembler;
 mod binary;
 mod delivery;
+mod encoding;
 mod feed;
 mod marks;
 mod open_line;
@@ -16,6 +17,7 @@ mod sink;
 #[cfg(test)]
 mod tests;
 mod utf16;
+mod utf8_filter;
 
 use std::ops::ControlFlow;
 
@@ -23,6 +25,7 @@ use self::assembler::{Assembler, Event};
 pub(crate) use self::binary::Binary;
 use self::binary::{KnownNuls, NulFinder};
 use self::delivery::Delivery;
+pub(crate) use self::encoding::is_well_encoded;
 use self::feed::{Feed, Job};
 use self::marks::Marks;
 use self::pool::Pool;
@@ -113,22 +116,25 @@ impl<'p> Searcher<'p> {
     }
 
     /// Hands the selected lines to `sink` without expanding them, in time that follows the
-    /// compressed size.
+    /// compressed size. With `only_utf8`, lines that are not UTF-8 are counted but left out.
     pub(crate) fn excerpt(
         &self,
         reader: Reader,
         run: Run,
+        only_utf8: bool,
         sink: &mut dyn ExcerptSink,
         mut on_fault: impl FnMut(Error) + Send,
     ) -> Outcome {
         let opened = self.open(reader, run, Want::Excerpt);
-        self.search(opened, run.threads, Want::Excerpt, Target::Excerpt(sink), &mut on_fault)
+        let target = Target::Excerpt { sink, only_utf8 };
+        self.search(opened, run.threads, Want::Excerpt, target, &mut on_fault)
     }
 
-    /// The same for a text of one block.
-    pub(crate) fn excerpt_block(&self, block: Block, sink: &mut dyn ExcerptSink) -> Result<()> {
+    /// Like `excerpt`, for a text of one block and lines in any encoding.
+    fn excerpt_block(&self, block: Block, sink: &mut dyn ExcerptSink) -> Result<()> {
         let (mut result, opened) = (Ok(()), Ok((KnownNuls::default(), Feed::of(vec![block]))));
-        self.search(opened, 1, Want::Excerpt, Target::Excerpt(sink), &mut |e| result = Err(e));
+        let target = Target::Excerpt { sink, only_utf8: false };
+        self.search(opened, 1, Want::Excerpt, target, &mut |e| result = Err(e));
         result
     }
 

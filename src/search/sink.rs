@@ -20,6 +20,7 @@ pub(crate) struct Line<'a> {
 
 /// Receives, in order, every selected line and at least the lines of context asked for.
 pub(crate) trait Sink: Send {
+    /// `Break` ends the search.
     fn line(&mut self, line: Line) -> ControlFlow<()>;
 
     /// The lines from here on belong to a binary file.
@@ -31,17 +32,21 @@ pub(crate) trait Sink: Send {
 
 /// Receives the selected lines, with their terminators, as blocks cut from the input's.
 pub(crate) trait ExcerptSink: Send {
+    /// `Break` ends the search.
     fn lines(&mut self, lines: Block) -> ControlFlow<()>;
 
     /// The lines from here on belong to a binary file.
     fn binary(&mut self);
+
+    /// Some selected lines were left out because they are not UTF-8.
+    fn badly_encoded(&mut self) {}
 }
 
 /// Where the results of one search go.
 pub(super) enum Target<'a> {
     Count,
     Lines(&'a mut dyn Sink),
-    Excerpt(&'a mut dyn ExcerptSink),
+    Excerpt { sink: &'a mut dyn ExcerptSink, only_utf8: bool },
 }
 
 impl Target<'_> {
@@ -49,7 +54,7 @@ impl Target<'_> {
         match self {
             Self::Count => {}
             Self::Lines(sink) => sink.binary(),
-            Self::Excerpt(sink) => sink.binary(),
+            Self::Excerpt { sink, .. } => sink.binary(),
         }
     }
 

@@ -51,7 +51,7 @@ fn run(searcher: &Searcher, blocks: &[Block], want: Want, sink: Option<&mut Coll
     let opened = searcher.inspect_start(Feed::of(blocks.to_vec()), want);
     let sink = match sink {
         None => Target::Count,
-        Some(sink) if want == Want::Excerpt => Target::Excerpt(sink),
+        Some(sink) if want == Want::Excerpt => Target::Excerpt { sink, only_utf8: false },
         Some(sink) => Target::Lines(sink),
     };
     searcher.search(opened, 1 + blocks.len() % 3, want, sink, &mut |e| panic!("{e}"))
@@ -310,7 +310,7 @@ fn a_false_length_never_panics_or_changes_a_line() {
             let target = match want {
                 Want::Count { .. } => Target::Count,
                 Want::Lines(_) => Target::Lines(&mut sink),
-                Want::Excerpt => Target::Excerpt(&mut sink),
+                Want::Excerpt => Target::Excerpt { sink: &mut sink, only_utf8: false },
             };
             let opened = Ok((KnownNuls::default(), Feed::of(vec![block.clone(); 3])));
             searcher.search(opened, 1, want, target, &mut |_| ());

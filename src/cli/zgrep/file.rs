@@ -91,8 +91,10 @@ impl<'a> FileSearcher<'a> {
             (Mode::List { .. } | Mode::Quiet, _) => searcher.count(reader, run, Some(1), on_fault),
             (Mode::Lines, _) => {
                 let (outcome, printed) = if let Some(style) = settings.excerpt_style() {
-                    let mut sink = Excerpter::new(style, output);
-                    (searcher.excerpt(reader, run, &mut sink, on_fault), sink.finish())
+                    let mut sink = Excerpter::new(output);
+                    let outcome =
+                        searcher.excerpt(reader, run, style.only_utf8, &mut sink, on_fault);
+                    (outcome, sink.finish())
                 } else {
                     let (name, Settings { lines, style, .. }) = (input.name.as_bytes(), settings);
                     let mut sink =

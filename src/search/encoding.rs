@@ -16,7 +16,7 @@ pub(super) fn well_encoded_lines(terminator: u8) -> Pattern {
 }
 
 /// Whether `text` is UTF-8 to glibc, which still has the original range of 31 bits.
-pub(super) fn is_well_encoded(mut text: &[u8]) -> bool {
+pub(crate) fn is_well_encoded(mut text: &[u8]) -> bool {
     while let Err(error) = str::from_utf8(text) {
         let rest = &text[error.valid_up_to()..];
         let Some(len) = past_unicode_len(rest) else { return false };
