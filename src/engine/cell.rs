@@ -1,7 +1,8 @@
 //! The 32-bit word that the hot loops work on: a count above an index.
 //!
 //! A symbol's cell holds its selected whole lines and its element. A table entry holds a verdict
-//! as a count, and an element or a state. So one addition both moves on and counts.
+//! as a count, and an element or a state. So adding the two gives both the index of the next entry
+//! and the sum of the counts.
 
 /// An element of a monoid: what some text does to the automaton. Equal effects have equal ids.
 pub(super) type Element = u16;
@@ -9,7 +10,8 @@ pub(super) type Element = u16;
 pub(super) const INDEX_BITS: u32 = 20;
 pub(super) const INDEX_MASK: u32 = (1 << INDEX_BITS) - 1;
 
-/// A count this large is not a count: it sends the loop that meets it down the careful path.
+/// A count of this or more means that the hot loop cannot give the answer, and slower code must:
+/// the true count is too large for a cell, a verdict is unsure, or a product is not yet known.
 pub(super) const ESCAPE: u32 = 1 << 10;
 
 /// What becomes of a line.

@@ -8,7 +8,7 @@ use crate::grammar::{Block, Extent};
 /// A batch is sent once it holds this many bytes.
 pub(super) const BATCH: usize = 128 << 10;
 
-/// What to find out about a block's inner lines.
+/// What to find out about a block's inner lines: those between its first and last line ends.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Want {
     /// How many are selected. Counting may stop once there are `enough`.
@@ -48,7 +48,7 @@ impl Context {
 
 /// A block yields: `LineEnd`, any `Lines`, `Inner`, `Fragment`; or without a line end, `Fragment`.
 pub(crate) enum Finding {
-    /// More of the open line.
+    /// More of the open line: the one that has begun, here or in an earlier block, and not ended.
     Fragment(Block),
     /// The rest of the open line, without its terminator.
     LineEnd(Block),

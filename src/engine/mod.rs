@@ -30,7 +30,7 @@ use crate::pattern::Pattern;
 
 /// How to search grammars. The answers are the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Engine {
+pub(crate) enum Strategy {
     /// Whichever promises to be fastest, block by block.
     #[default]
     Auto,
@@ -47,8 +47,9 @@ pub(crate) struct Query<'p> {
     pattern: &'p Pattern,
     invert: bool,
     line_ends: LineEnds,
-    engine: Engine,
+    strategy: Strategy,
     automaton: OnceLock<Option<Automaton>>,
+    /// Answers maybe to every line. For a grammar too large to expand, when `automaton` fails.
     undecided: OnceLock<Option<Automaton>>,
 }
 
@@ -57,13 +58,13 @@ impl<'p> Query<'p> {
         pattern: &'p Pattern,
         invert: bool,
         line_ends: LineEnds,
-        engine: Engine,
+        strategy: Strategy,
     ) -> Self {
         Self {
             pattern,
             invert,
             line_ends,
-            engine,
+            strategy,
             automaton: OnceLock::new(),
             undecided: OnceLock::new(),
         }
@@ -74,7 +75,7 @@ impl<'p> Query<'p> {
     }
 
     fn automaton(&self) -> Option<&Automaton> {
-        let build = || Automaton::new(self.pattern.filter()?, self.engine != Engine::Nfa);
+        let build = || Automaton::new(self.pattern.filter()?, self.strategy != Strategy::Nfa);
         self.automaton.get_or_init(build).as_ref()
     }
 

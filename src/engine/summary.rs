@@ -37,11 +37,11 @@ impl From<Error> for Stop {
 #[derive(Clone, Copy)]
 pub(super) struct Hit {
     pub(super) position: usize,
-    /// Whether the line that ends at its first line end is one.
+    /// Whether the line that ends at its first line end is selected.
     pub(super) ends_selected: bool,
 }
 
-/// What is known of one grammar. Its memory serves the next.
+/// What is known of one grammar. Its allocations are reused for the next.
 #[derive(Default)]
 pub(super) struct Summary {
     cells: Vec<u32>,
@@ -148,25 +148,25 @@ impl Summary {
             }
             strides.resize(window.len(), Stride::default());
             state = monoid.tally(window, state, &self.cells, &mut strides)?;
-            let closer_look_at = if want.is_count() { ESCAPE } else { 1 };
+            let reread_from = if want.is_count() { ESCAPE } else { 1 };
             let mut tallied = 0;
             for stride in &strides {
-                if stride.tally < closer_look_at {
+                if stride.tally < reread_from {
                     tallied += u64::from(stride.tally);
                 } else {
                     let upto = &sequence[..from + STRIDE];
-                    self.read_closely(upto, from, stride.state, monoid, verifier, want)?;
+                    self.read_each_symbol(upto, from, stride.state, monoid, verifier, want)?;
                 }
                 from += STRIDE;
             }
             self.selected = sum([self.selected, tallied])?;
         }
         self.strides = strides;
-        self.read_closely(&sequence[..=last], from, state, monoid, verifier, want)
+        self.read_each_symbol(&sequence[..=last], from, state, monoid, verifier, want)
     }
 
     /// Reads `sequence` from position `from` on, a symbol at a time.
-    fn read_closely<S: Symbol>(
+    fn read_each_symbol<S: Symbol>(
         &mut self,
         sequence: &[S],
         from: usize,

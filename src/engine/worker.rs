@@ -1,4 +1,4 @@
-//! One thread's engines, and the one place that chooses among them.
+//! One thread's search of a block, and the choice between reading its grammar and expanding it.
 
 use std::ops::ControlFlow;
 
@@ -7,7 +7,7 @@ use super::finding::{Finding, Halt, Reporter, Want};
 use super::monoid::Monoid;
 use super::summary::{Stop, Summary};
 use super::verify::Verifier;
-use super::{Engine, Query, Stats, excerpt, scan, select};
+use super::{Query, Stats, Strategy, excerpt, scan, select};
 use crate::error::Result;
 use crate::grammar::{Block, Builder, Edges, Extent, Grammar, Index, Symbol, with_grammar};
 use crate::pattern::Matcher;
@@ -18,7 +18,7 @@ const STARTING_FUEL: u64 = 1_500_000;
 const HUGE_RATIO: u64 = 4096;
 /// With less text than this for each symbol, scanning beats the NFA's cached products.
 const POOR_RATIO: u64 = 3;
-/// Below this many symbols, any engine is quick.
+/// Below this many symbols, any strategy is quick.
 const SMALL_GRAMMAR: u64 = 1 << 16;
 
 /// What the caller knows of a block beforehand. The default is always right, but may cost work.
@@ -35,7 +35,8 @@ pub(crate) struct Worker<'p> {
     matcher: Matcher<'p>,
     monoid: Option<Monoid>,
     summary: Summary,
-    /// How often the tables have run out. Each time, twice as many blocks go without them.
+    /// How often the tables have run out. Each time, twice as many blocks are expanded before the
+    /// next try.
     failures: u32,
     blocks_to_skip: u64,
     pub(crate) stats: Stats,
@@ -53,7 +54,7 @@ impl<'p> Worker<'p> {
         }
     }
 
-    /// Reports on `block`.
+    /// Sends the findings of `block`, in the order that [`Finding`] gives, until `send` breaks.
     pub(crate) fn search(
         &mut self,
         query: &Query,
@@ -135,8 +136,8 @@ impl<'p> Worker<'p> {
         }
         let mut extent = Extent::default();
         if let Want::Lines(context) = want {
-            let idle = self.summary.hits.is_empty() && !want.has_context();
-            let lines = match hints.line_count.filter(|_| idle) {
+            let reports_no_lines = self.summary.hits.is_empty() && !want.has_context();
+            let lines = match hints.line_count.filter(|_| reports_no_lines) {
                 Some(lines) => lines,
                 None => {
                     let index = Index::new(grammar, query.line_ends)?;
@@ -175,19 +176,21 @@ impl<'p> Worker<'p> {
         grammar: &Grammar<S>,
         want: Want,
     ) -> Result<Option<Cuts<S>>> {
-        if query.engine == Engine::Expand {
+        if query.strategy == Strategy::Expand {
             return Ok(None);
         }
         let symbols = (grammar.symbol_count() + grammar.sequence().len()) as u64;
         let ratio = grammar.text_len() / symbols;
-        let insist = query.engine != Engine::Auto || ratio > HUGE_RATIO;
+        let must_use_grammar = query.strategy != Strategy::Auto || ratio > HUGE_RATIO;
         let worthwhile = |automaton: &&Automaton| {
             matches!(automaton, Automaton::Dfa(_)) || ratio >= POOR_RATIO || symbols < SMALL_GRAMMAR
         };
-        if !insist && self.blocks_to_skip > 0 {
+        if !must_use_grammar && self.blocks_to_skip > 0 {
             self.blocks_to_skip -= 1;
-        } else if let Some(automaton) = query.automaton().filter(|a| insist || worthwhile(a)) {
-            let fuel = if insist { u64::MAX } else { grammar.text_len() / 2 };
+        } else if let Some(automaton) =
+            query.automaton().filter(|a| must_use_grammar || worthwhile(a))
+        {
+            let fuel = if must_use_grammar { u64::MAX } else { grammar.text_len() / 2 };
             let mut monoid = self.monoid.take();
             let cuts = self.read_over(query, automaton, &mut monoid, fuel, grammar, want)?;
             if cuts.is_some() {
@@ -203,7 +206,7 @@ impl<'p> Worker<'p> {
         }
     }
 
-    /// `None` if the tables run out.
+    /// Summarises `grammar` with `automaton`. `None` if the tables run out of fuel or memory.
     fn read_over<S: Symbol>(
         &mut self,
         query: &Query,

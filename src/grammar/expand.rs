@@ -89,7 +89,7 @@ impl<'g, S: Symbol> Expander<'g, S> {
         Ok(())
     }
 
-    /// Hands over the text of `symbols` in pieces, until `emit` breaks. It must be `len` bytes long.
+    /// Hands over the text of `symbols`, which must be `len` bytes, in pieces until `emit` breaks.
     pub(crate) fn stream<B>(
         &mut self,
         mut symbols: &[S],

@@ -30,7 +30,7 @@ impl Job {
         self.0.as_ref().ok()?.frame()
     }
 
-    /// For a look ahead. A fault is left to be reported in its turn.
+    /// Decodes the block without using up the job. A fault gives `None`, and is reported later.
     pub(super) fn block(&self) -> Option<Cow<'_, Block>> {
         match self.0.as_ref().ok()? {
             Part::Decoded(block) => Some(Cow::Borrowed(block)),
@@ -48,9 +48,12 @@ pub(super) struct Feed {
     cancelled: Receiver<()>,
 }
 
+/// Where the jobs after `front` come from.
 enum Rest {
-    Here(Box<dyn Iterator<Item = Result<Part>> + Send>),
-    Elsewhere(Receiver<Job>),
+    /// Read by whichever thread asks for the next job.
+    OnDemand(Box<dyn Iterator<Item = Result<Part>> + Send>),
+    /// Read ahead by a thread of its own.
+    OnThread(Receiver<Job>),
 }
 
 impl Feed {
@@ -64,15 +67,15 @@ impl Feed {
                 let _ = { reader }.try_for_each(|part| jobs.send(Job(part)).ok());
             });
         }
-        Ok(Self::here(reader))
+        Ok(Self::on_demand(reader))
     }
 
-    pub(super) fn here(parts: impl Iterator<Item = Result<Part>> + Send + 'static) -> Self {
-        Self::with(Rest::Here(Box::new(parts.fuse())), false)
+    pub(super) fn on_demand(parts: impl Iterator<Item = Result<Part>> + Send + 'static) -> Self {
+        Self::with(Rest::OnDemand(Box::new(parts.fuse())), false)
     }
 
     pub(super) fn of(blocks: Vec<Block>) -> Self {
-        Self::here(blocks.into_iter().map(|block| Ok(Part::Decoded(block))))
+        Self::on_demand(blocks.into_iter().map(|block| Ok(Part::Decoded(block))))
     }
 
     /// The thread is never joined, since it may be waiting on a pipe; its next send ends it.
@@ -82,7 +85,7 @@ impl Feed {
     ) -> Result<Self> {
         let (sender, receiver) = bounded(READ_AHEAD);
         spawn_elsewhere(|| produce(sender))?;
-        Ok(Self::with(Rest::Elsewhere(receiver), may_block))
+        Ok(Self::with(Rest::OnThread(receiver), may_block))
     }
 
     fn with(rest: Rest, may_block: bool) -> Self {
@@ -95,7 +98,7 @@ impl Feed {
 
     /// Dropping the result ends the feed.
     pub(super) fn canceller(&mut self) -> Option<Sender<()>> {
-        matches!(self.rest, Rest::Elsewhere(_)).then(|| {
+        matches!(self.rest, Rest::OnThread(_)).then(|| {
             let (sender, receiver) = bounded(0);
             self.cancelled = receiver;
             sender
@@ -105,14 +108,14 @@ impl Feed {
     /// Whether a second thread would find work.
     pub(super) fn has_several_jobs(&mut self) -> bool {
         while self.front.len() < 2
-            && let Rest::Here(reader) = &mut self.rest
+            && let Rest::OnDemand(reader) = &mut self.rest
         {
             match reader.next() {
                 Some(part) => self.front.push_back(Job(part)),
                 None => break,
             }
         }
-        self.front.len() >= 2 || matches!(self.rest, Rest::Elsewhere(_))
+        self.front.len() >= 2 || matches!(self.rest, Rest::OnThread(_))
     }
 
     /// Shows the next jobs to `look` until it breaks, and puts them back.
@@ -142,7 +145,7 @@ impl Feed {
     /// Like `next`, but gives up on a pipe that stays silent for `patience`.
     fn next_within(&mut self, patience: Duration) -> Option<Job> {
         match &self.rest {
-            Rest::Elsewhere(jobs) if self.may_block && self.front.is_empty() => {
+            Rest::OnThread(jobs) if self.may_block && self.front.is_empty() => {
                 jobs.recv_timeout(patience).ok()
             }
             _ => self.next(),
@@ -155,8 +158,8 @@ impl Iterator for Feed {
 
     fn next(&mut self) -> Option<Job> {
         self.front.pop_front().or_else(|| match &mut self.rest {
-            Rest::Here(reader) => reader.next().map(Job),
-            Rest::Elsewhere(jobs) => select_biased! {
+            Rest::OnDemand(reader) => reader.next().map(Job),
+            Rest::OnThread(jobs) => select_biased! {
                 recv(self.cancelled) -> _ => None,
                 recv(jobs) -> job => job.ok(),
             },

@@ -34,7 +34,7 @@ use self::shard::Share;
 use self::sink::Target;
 pub(crate) use self::sink::{ExcerptSink, Line, Sink};
 use crate::engine::{Context, Halt, Hints, Query, Want, Worker};
-pub(crate) use crate::engine::{Engine, Stats};
+pub(crate) use crate::engine::{Stats, Strategy};
 use crate::error::{Error, Result};
 use crate::format::Reader;
 use crate::grammar::{Block, Extent};
@@ -49,7 +49,7 @@ pub(crate) struct SearchOptions {
     pub(crate) after_context: u64,
     /// Search UTF-16 with a byte-order mark as UTF-8, and look past a UTF-8 mark.
     pub(crate) honour_bom: bool,
-    pub(crate) engine: Engine,
+    pub(crate) strategy: Strategy,
     pub(crate) shard: Option<Shard>,
 }
 
@@ -80,7 +80,7 @@ impl<'p> Searcher<'p> {
         let terminator = pattern.options().terminator();
         options.binary = options.binary.for_terminator(terminator);
         let line_ends = options.binary.line_ends(terminator);
-        let query = Query::new(pattern, options.invert, line_ends, options.engine);
+        let query = Query::new(pattern, options.invert, line_ends, options.strategy);
         let marks = Marks {
             are_honoured: options.honour_bom,
             invert: options.invert,

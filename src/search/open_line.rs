@@ -9,7 +9,7 @@ pub(super) struct OpenLine {
     blocks: Vec<Block>,
     text: Vec<u8>,
     block_memory: usize,
-    /// It has text, even if what stands in for that text is empty.
+    /// The line has text. This stays true when a count shortens that text to nothing.
     has_begun: bool,
 }
 

@@ -1,4 +1,4 @@
-//! Keeps workers between inputs, so that what their tables have learnt is used again.
+//! Keeps workers between inputs, so that their cached products are used again.
 
 use std::ops::{Deref, DerefMut};
 use std::sync::Mutex;

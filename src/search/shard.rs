@@ -64,13 +64,13 @@ impl Shard {
         });
         let start = line_starts.get(from).copied().flatten().unwrap_or(0);
         let known = nuls.for_shard(start, binary, want);
-        Ok(Share::Blocks(known, Feed::here(reader.skip(from).take(to - from))))
+        Ok(Share::Blocks(known, Feed::on_demand(reader.skip(from).take(to - from))))
     }
 
     fn undivided(self, reader: Reader) -> Share {
         match self.index {
             1 => Share::Whole(reader.into()),
-            _ => Share::Blocks(KnownNuls::default(), Feed::here(std::iter::empty())),
+            _ => Share::Blocks(KnownNuls::default(), Feed::on_demand(std::iter::empty())),
         }
     }
 }

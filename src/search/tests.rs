@@ -8,7 +8,8 @@ use crate::grammar::Grammar;
 use crate::grammar::tests::{doubled, random_grammar, text_of};
 use crate::pattern::{PatternOptions, Syntax};
 
-const ENGINES: [Engine; 4] = [Engine::Auto, Engine::Grammar, Engine::Nfa, Engine::Expand];
+const STRATEGIES: [Strategy; 4] =
+    [Strategy::Auto, Strategy::Grammar, Strategy::Nfa, Strategy::Expand];
 
 fn ere(source: &str, utf8: bool) -> Pattern {
     let options = PatternOptions { syntax: Syntax::Extended, utf8, ..PatternOptions::default() };
@@ -128,10 +129,10 @@ fn every_engine_agrees_with_the_oracle() {
         let selected = lines.iter().filter(|line| line.3).count() as u64;
         let context = Context { before: rng.u64(..3), after: rng.u64(..3) };
 
-        for engine in ENGINES {
-            let label = format!("case {case}, {source:?}, utf8 {utf8}, {engine:?}");
+        for strategy in STRATEGIES {
+            let label = format!("case {case}, {source:?}, utf8 {utf8}, {strategy:?}");
             let searcher =
-                Searcher::new(&pattern, SearchOptions { invert, engine, ..Default::default() });
+                Searcher::new(&pattern, SearchOptions { invert, strategy, ..Default::default() });
             assert_eq!(count(&searcher, &blocks).selected, selected, "{label}");
             let enough = rng.u64(1..4);
             let outcome = run(&searcher, &blocks, Want::Count { enough }, None);
@@ -303,7 +304,7 @@ fn a_false_length_never_panics_or_changes_a_line() {
         let pattern = ere(["a", "(a)\\1", "^$", "x"][rng.usize(..4)], false);
         let binary = [Binary::Text, Binary::Detect, Binary::Skip][rng.usize(..3)];
         let options =
-            SearchOptions { engine: ENGINES[rng.usize(..4)], binary, ..Default::default() };
+            SearchOptions { strategy: STRATEGIES[rng.usize(..4)], binary, ..Default::default() };
         let searcher = Searcher::new(&pattern, options);
         let mut sink = Collect::default();
         for want in [Want::Count { enough: 9 }, Want::Lines(Context::default()), Want::Excerpt] {

@@ -13,7 +13,7 @@ use std::{env, io, mem, ptr};
 use bytes::Bytes;
 use memmap2::{Mmap, MmapOptions};
 
-use super::signals::remove_doomed;
+use super::signals::remove_temporary_file;
 use crate::escape::Escaped;
 
 pub(crate) const TRUNCATED: &str = "the file was truncated while it was being read";
@@ -87,7 +87,7 @@ extern "C" fn on_bus_error(signal: c_int, info: *mut libc::siginfo_t, _: *mut c_
     // Keeping it until the exit also keeps a second faulting thread from repeating the message.
     let registry = registry();
     if let Some((_, notice)) = registry.iter().find(|(addresses, _)| addresses.contains(&address)) {
-        remove_doomed();
+        remove_temporary_file();
         // SAFETY: both calls are async-signal-safe, and the pointer and length are a live string's.
         unsafe {
             libc::write(libc::STDERR_FILENO, notice.0.as_ptr().cast(), notice.0.len());

@@ -62,7 +62,7 @@ extern "C" fn on_abort(signal: c_int) {
     if !WAS_REFUSED.load(Ordering::Relaxed) {
         return signals::on_signal(signal);
     }
-    signals::remove_doomed();
+    signals::remove_temporary_file();
     for part in [PROGRAM.get().copied().unwrap_or_default(), ": memory exhausted\n"] {
         // SAFETY: the pointer and length are a live string's.
         unsafe { libc::write(libc::STDERR_FILENO, part.as_ptr().cast(), part.len()) };

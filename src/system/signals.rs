@@ -7,8 +7,9 @@ use std::ptr;
 use std::sync::Once;
 use std::sync::atomic::{AtomicPtr, Ordering};
 
-/// The latest temporary file. Once that is renamed or removed, the name leads nowhere.
-static DOOMED: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
+/// The path to remove if the process is stopped. It is never cleared: once the file is renamed or
+/// removed, unlinking the path does nothing.
+static TEMPORARY_FILE: AtomicPtr<c_char> = AtomicPtr::new(ptr::null_mut());
 
 /// Makes a write to a closed pipe end the process silently, as it ends other filters.
 pub(crate) fn end_on_closed_pipe() {
@@ -22,7 +23,7 @@ pub(crate) fn remove_if_stopped(path: &Path) {
     HANDLERS.call_once(install_handlers);
     if let Ok(path) = CString::new(path.as_os_str().as_bytes()) {
         // The earlier name is never freed, since a handler may be using it.
-        DOOMED.store(path.into_raw(), Ordering::SeqCst);
+        TEMPORARY_FILE.store(path.into_raw(), Ordering::SeqCst);
     }
 }
 
@@ -41,7 +42,7 @@ fn install_handlers() {
 }
 
 pub(super) extern "C" fn on_signal(signal: c_int) {
-    remove_doomed();
+    remove_temporary_file();
     // SAFETY: both calls are async-signal-safe. The signal then ends us in its usual way.
     unsafe {
         libc::signal(signal, libc::SIG_DFL);
@@ -50,8 +51,8 @@ pub(super) extern "C" fn on_signal(signal: c_int) {
 }
 
 /// Safe to call from a signal handler.
-pub(super) fn remove_doomed() {
-    let path = DOOMED.load(Ordering::SeqCst);
+pub(super) fn remove_temporary_file() {
+    let path = TEMPORARY_FILE.load(Ordering::SeqCst);
     if !path.is_null() {
         // SAFETY: the string is terminated and never freed, and `unlink` is async-signal-safe.
         unsafe { libc::unlink(path) };

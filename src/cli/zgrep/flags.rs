@@ -11,7 +11,7 @@ use clap::{ArgAction, Args, Parser, ValueEnum, ValueHint};
 
 use crate::cli::format_name::format_among;
 use crate::format::Format;
-use crate::search::{Engine, Shard};
+use crate::search::{Shard, Strategy};
 
 const EXAMPLES: &str = "\
 Search compressed and plain files for lines that match, as GNU grep would on their text.
@@ -310,7 +310,7 @@ pub(super) enum EngineName {
     Expand,
 }
 
-impl From<EngineName> for Engine {
+impl From<EngineName> for Strategy {
     fn from(name: EngineName) -> Self {
         match name {
             EngineName::Auto => Self::Auto,

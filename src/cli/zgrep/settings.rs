@@ -88,7 +88,7 @@ impl Settings {
             before_context: context(lines.before),
             after_context: context(lines.after),
             honour_bom: !flags.files.binary,
-            engine: flags.own.engine.map(Into::into).unwrap_or_default(),
+            strategy: flags.own.engine.map(Into::into).unwrap_or_default(),
             shard: flags.own.shard,
         };
         let with_name = flags.output.with_filename

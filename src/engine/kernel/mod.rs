@@ -23,7 +23,8 @@ pub(super) fn product_slot(left: Element, right: Element) -> Option<usize> {
         .then(|| usize::from(left as u8) * DENSE_ELEMENTS + usize::from(right as u8))
 }
 
-/// Fills in the cells of the rules from `from` on, and returns the first that needs care.
+/// Fills in the cells of the rules from `from` on, and stops at the first whose product is
+/// unknown or unsure, or whose count reaches `ESCAPE`. Returns that rule, for slower code.
 #[inline(never)]
 pub(super) fn summarise_rules<S: Symbol>(
     rules: &[[S; 2]],
@@ -56,7 +57,7 @@ pub(super) fn cell_count<S: Symbol>(symbols: usize) -> usize {
 pub(super) struct Stride {
     /// The state before its first symbol.
     pub(super) state: u32,
-    /// The selected lines that end in it; from `ESCAPE` up, it must be read again with care.
+    /// The selected lines that end in it; from `ESCAPE` up, it must be reread a symbol at a time.
     pub(super) tally: u32,
 }
 

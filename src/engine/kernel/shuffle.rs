@@ -1,15 +1,32 @@
 //! The sequence pass for a DFA of up to 16 states, where a step is one byte shuffle.
 //!
-//! The state never passes through memory, so one stretch is as fast as `tally_lanes` with four.
+//! It replaces this loop over the symbols of each stride:
+//!
+//! ```text
+//! for symbol in stride {
+//!     let (count, element) = cells[symbol];
+//!     let (next, verdict) = steps[state][element];
+//!     tally += count + verdict.as_count();
+//!     state = next;
+//! }
+//! ```
+//!
+//! There, each load from `steps` must wait for the state that the one before it gave. Here the
+//! table is stored by element, as 16 bytes with one for each state. Which 16 to load depends only
+//! on the symbol, so the loads run ahead, and a shuffle picks the state's byte within a register.
+//! That makes one stretch of the sequence as fast as `tally_lanes` is with four.
+//!
+//! The additions change too. Whole cells are added up, and the counts shifted out once per stride.
+//! The verdicts' bits are added up in a vector, and are also read once per stride.
 #![allow(unsafe_code)]
 
 use super::{STRIDE, Stride};
 use crate::grammar::Symbol;
 
-/// For each state: the next state, and above it a `Verdict`.
+/// One element's byte for each state: the next state in the low four bits, and a `Verdict` above.
 pub(in crate::engine) type Shuffle = [u8; 16];
 
-/// The elements in a stride's cells must add up to less than a count of one.
+/// With more elements, the sum of a stride's cells could carry from their elements into the count.
 pub(in crate::engine) const MAX_SHUFFLES: usize = (1 << super::INDEX_BITS) / STRIDE;
 
 /// Does what `tally_lanes` does, and returns the last state; or `None` if the processor cannot.
@@ -49,10 +66,12 @@ fn avx2<S: Symbol>(
     let cells = &cells[..cell_count::<S>(cells.len())];
     let mask = (shuffles.len() - 1) & (MAX_SHUFFLES - 1);
     let shuffles = &shuffles[..=mask];
-    // All 16 bytes hold the same state. Two are kept, so each verdict has 16 bits to add up in.
+    // All 16 bytes of `current` are equal. This mask keeps the bit for `Selected` from byte 0 and
+    // the bit for `Unsure` from byte 2, so that each is summed in a 16-bit lane of its own.
     let verdicts = _mm_cvtsi32_si128(0x0020_0010);
     let mut current = _mm_set1_epi8((state / row_len) as i8);
     for (symbols, stride) in symbols.iter().zip(strides) {
+        // Lines that lie inside one symbol, and lines that cross from symbol to symbol.
         let (mut inside, mut across) = (0u64, _mm_setzero_si128());
         for symbol in symbols {
             let cell = cells[symbol.index()];

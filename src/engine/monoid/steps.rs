@@ -125,7 +125,8 @@ impl Steps {
         tally_lanes(rest, [state], cells, &self.table, &mut strides[even.len()..])[0]
     }
 
-    /// A line end erases the past, so only the last line of `symbols` is read.
+    /// The state after a line end does not depend on what came before it, so
+    /// only the last line of `symbols` is read.
     fn state_after<S: Symbol>(&self, symbols: &[S], state: u32, cells: &[u32]) -> u32 {
         let element = |symbol: &S| element_of(cells[symbol.index()]);
         let from = symbols.iter().rposition(|symbol| self.has_line_end(element(symbol)));

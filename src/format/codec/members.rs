@@ -1,6 +1,6 @@
 //! Formats that are members laid end to end: gzip, zstd, xz, lzma and bzip2.
 
-use super::engine::Engine;
+use super::decompressor::Decompressor;
 use super::{BZIP2_MAGIC, Boundary, Buffer, Codec, Flow, GZIP_MAGIC, XZ_MAGIC, ZSTD_MAGIC};
 use super::{TRAILING_BYTES, end_of_members, skip_exactly, take_array};
 use crate::error::Result;
@@ -8,13 +8,13 @@ use crate::format::{Format, Source};
 
 pub(in crate::format) struct Members {
     format: Format,
-    engine: Engine,
+    decompressor: Decompressor,
     is_first: bool,
 }
 
 impl Members {
     pub(in crate::format) fn new(format: Format) -> Result<Self> {
-        Ok(Self { format, engine: Engine::new(format)?, is_first: true })
+        Ok(Self { format, decompressor: Decompressor::new(format)?, is_first: true })
     }
 }
 
@@ -48,13 +48,13 @@ impl Codec for Members {
             return end_of_members(source, self.format, magic);
         }
         if !is_first {
-            self.engine = Engine::new(self.format)?;
+            self.decompressor = Decompressor::new(self.format)?;
         }
         Ok(Boundary::Member)
     }
 
     fn decode(&mut self, source: &mut Source, output: &mut Buffer) -> Result<Flow> {
-        self.engine.decode(source, output, self.format)
+        self.decompressor.decode(source, output, self.format)
     }
 }
 

@@ -4,7 +4,7 @@
 //! [`Texts`] feeds it, and delivers whatever was decoded before it reports a fault.
 
 mod buffer;
-mod engine;
+mod decompressor;
 mod lz4;
 mod members;
 mod zip;

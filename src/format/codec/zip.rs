@@ -2,7 +2,7 @@
 
 use memchr::memmem;
 
-use super::engine::Engine;
+use super::decompressor::Decompressor;
 use super::{
     Boundary, Buffer, Codec, Flow, TRAILING_BYTES, damaged, skip_exactly, take_array, truncated,
 };
@@ -43,7 +43,7 @@ fn number(bytes: &[u8]) -> u64 {
 pub(in crate::format) struct Zip {
     is_open: bool,
     /// `None` for a member that is stored as it is.
-    engine: Option<Engine>,
+    decompressor: Option<Decompressor>,
     has_descriptor: bool,
     is_zip64: bool,
     claimed_crc: u64,
@@ -63,12 +63,12 @@ impl Zip {
             return Err(Error::refused("the zip archive is encrypted"));
         }
         self.has_descriptor = flags & HAS_DESCRIPTOR != 0;
-        self.engine = match number(&header[8..10]) {
+        self.decompressor = match number(&header[8..10]) {
             0 => None,
-            8 => Some(Engine::raw_deflate()),
-            12 => Some(Engine::new(Format::Bzip2)?),
-            93 => Some(Engine::new(Format::Zstd)?),
-            95 => Some(Engine::new(Format::Xz)?),
+            8 => Some(Decompressor::raw_deflate()),
+            12 => Some(Decompressor::new(Format::Bzip2)?),
+            93 => Some(Decompressor::new(Format::Zstd)?),
+            95 => Some(Decompressor::new(Format::Xz)?),
             method => {
                 return Err(Error::refused(format_args!("zip method {method} is not supported")));
             }
@@ -188,8 +188,8 @@ impl Codec for Zip {
 
     fn decode(&mut self, source: &mut Source, output: &mut Buffer) -> Result<Flow> {
         let start = output.text().len();
-        let flow = match &mut self.engine {
-            Some(engine) => engine.decode(source, output, Format::Zip)?,
+        let flow = match &mut self.decompressor {
+            Some(decompressor) => decompressor.decode(source, output, Format::Zip)?,
             None => self.copy_stored(source, output),
         };
         let text = &output.text()[start..];

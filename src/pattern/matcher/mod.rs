@@ -34,11 +34,12 @@ pub(crate) struct Matcher<'a> {
     compiled: &'a Compiled,
     lines: Lines,
     /// Made on first use: many searches of a grammar never ask about a line.
-    engine: Option<Engine<'a>>,
+    backend: Option<Backend<'a>>,
     marks: Vec<u8>,
 }
 
-enum Engine<'a> {
+/// The matcher for the form that the pattern was compiled to.
+enum Backend<'a> {
     Regex(Box<RegexMatcher<'a>>),
     Strings(Box<StringsMatcher<'a>>),
 }
@@ -46,23 +47,23 @@ enum Engine<'a> {
 impl<'a> Matcher<'a> {
     pub(super) fn new(pattern: &'a Pattern) -> Self {
         let lines = Lines::new(&pattern.options);
-        Self { compiled: &pattern.compiled, lines, engine: None, marks: Vec::new() }
+        Self { compiled: &pattern.compiled, lines, backend: None, marks: Vec::new() }
     }
 
     #[inline]
-    fn engine(&mut self) -> &mut Engine<'a> {
-        self.engine.get_or_insert_with(|| match self.compiled {
-            Compiled::Regex(regex) => Engine::Regex(Box::new(RegexMatcher::new(regex))),
-            Compiled::Strings(strings) => Engine::Strings(Box::new(StringsMatcher::new(strings))),
+    fn backend(&mut self) -> &mut Backend<'a> {
+        self.backend.get_or_insert_with(|| match self.compiled {
+            Compiled::Regex(regex) => Backend::Regex(Box::new(RegexMatcher::new(regex))),
+            Compiled::Strings(strings) => Backend::Strings(Box::new(StringsMatcher::new(strings))),
         })
     }
 
     /// Whether the pattern selects this line.
     pub(crate) fn is_match(&mut self, line: &[u8]) -> Result<bool> {
         let line = self.lines.content(line);
-        match self.engine() {
-            Engine::Regex(regex) => regex.is_match(line),
-            Engine::Strings(strings) => strings.is_match(line),
+        match self.backend() {
+            Backend::Regex(regex) => regex.is_match(line),
+            Backend::Strings(strings) => strings.is_match(line),
         }
     }
 
@@ -71,9 +72,9 @@ impl<'a> Matcher<'a> {
     pub(crate) fn spans(&mut self, line: &[u8], spans: &mut Vec<Range<usize>>) -> Result<()> {
         spans.clear();
         let line = self.lines.content(line);
-        match self.engine() {
-            Engine::Regex(regex) => regex.spans(line, spans),
-            Engine::Strings(strings) => strings.spans(line, spans),
+        match self.backend() {
+            Backend::Regex(regex) => regex.spans(line, spans),
+            Backend::Strings(strings) => strings.spans(line, spans),
         }
     }
 
@@ -86,7 +87,7 @@ impl<'a> Matcher<'a> {
         text: &[u8],
         mut from: usize,
     ) -> Result<Option<Range<usize>>> {
-        if let Engine::Regex(regex) = self.engine() {
+        if let Backend::Regex(regex) = self.backend() {
             return regex.find_line(text, from);
         }
         while from < text.len() {
@@ -165,9 +166,9 @@ impl<'a> Matcher<'a> {
         if !SWEEPABLE.contains(&batch.len()) {
             return Ok(false);
         }
-        match self.engine() {
-            Engine::Regex(regex) => regex.sweep(batch, marks),
-            Engine::Strings(strings) => strings.sweep(batch, marks),
+        match self.backend() {
+            Backend::Regex(regex) => regex.sweep(batch, marks),
+            Backend::Strings(strings) => strings.sweep(batch, marks),
         }
     }
 }

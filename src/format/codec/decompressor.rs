@@ -11,7 +11,7 @@ const DEFLATE_WINDOW_BITS: u8 = 15;
 /// What `zstd --long=31` needs. The library's own default refuses more than 27.
 const ZSTD_WINDOW_BITS: u32 = if usize::BITS >= 64 { 31 } else { 30 };
 
-pub(super) enum Engine {
+pub(super) enum Decompressor {
     Inflate(flate2::Decompress),
     Zstd(Zstd),
     Lzma(lzma::Stream),
@@ -21,7 +21,7 @@ pub(super) enum Engine {
 /// Bytes read, bytes written, and whether the member has ended. Text may come with a fault.
 type Step = (usize, usize, Result<bool, String>);
 
-impl Engine {
+impl Decompressor {
     pub(super) fn raw_deflate() -> Self {
         Self::Inflate(flate2::Decompress::new(false))
     }
