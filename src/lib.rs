@@ -36,6 +36,7 @@ mod intern;
 
 mod system;
 
+mod positions;
 mod threads;
 
 mod grammar;

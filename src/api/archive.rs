@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 pub use crate::compress::Level;
 use crate::compress::Pipeline;
 use crate::error::Result;
+use crate::format::slp::Version;
 use crate::threads::core_count;
 
 /// Writes the bytes of `text` as an `.slp` archive, on all cores and in bounded memory.
@@ -23,5 +24,9 @@ use crate::threads::core_count;
 /// # Ok::<(), slpgrep::Error>(())
 /// ```
 pub fn compress(text: impl Read + Send, archive: impl Write + Send, level: Level) -> Result<()> {
-    Pipeline { level, block_size: None, threads: core_count() }.write_archive(text, archive)
+    Pipeline { level, block_size: None, threads: core_count() }.write_archive(
+        text,
+        archive,
+        Version::Two,
+    )
 }

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::io::Write;
+use std::ops::ControlFlow::{Break, Continue};
 use std::path::Path;
 
 use crate::error::Result;
@@ -42,7 +43,10 @@ impl Input {
     /// ```
     pub fn decompress(self, mut output: impl Write) -> Result<()> {
         for part in self.0 {
-            part?.decode()?.try_expand(|text| Ok(output.write_all(text)?))?;
+            let write = |text: &[u8]| output.write_all(text).map_or_else(Break, Continue);
+            if let Break(error) = part?.open()?.expand(write)? {
+                return Err(error.into());
+            }
         }
         Ok(output.flush()?)
     }

@@ -27,7 +27,7 @@ pub(crate) struct Appender<W> {
 impl<W: Write> Appender<W> {
     pub(crate) fn new(output: W) -> Self {
         Self {
-            writer: slp::Writer::new(output),
+            writer: slp::Writer::new(output, slp::Version::Two),
             compressor: Compressor::new(Level::Default),
             grammars: Builder::default(),
             grammar_memory: 0,
@@ -54,13 +54,14 @@ impl<W: Write> Appender<W> {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let mut write = |block| self.writer.write(&slp::encode_block(&block, slp::Packing::Plain)?);
         if mem::take(&mut self.grammar_memory) > 0 {
-            write(Block::Wide(mem::take(&mut self.grammars).finish()?))?;
+            let block = Block::Wide(mem::take(&mut self.grammars).finish()?);
+            self.writer.write(&slp::encode_block(&block, slp::Packing::Plain)?)?;
         }
         // Only a very long line makes more than one of these.
         for text in mem::take(&mut self.text).chunks(2 * TEXT_MEMORY) {
-            write(self.compressor.compress(text))?;
+            let blocks = self.compressor.encode(text, false)?;
+            blocks.iter().try_for_each(|block| self.writer.write(block))?;
         }
         Ok(())
     }

@@ -5,9 +5,11 @@
 //! from each sample parse the next by longest match, which leaves RePair a short sequence.
 
 mod appender;
+mod blocks;
 mod dictionary;
 mod draft;
 mod level;
+mod lift;
 mod one_pass;
 mod pipeline;
 mod queue;
@@ -22,7 +24,7 @@ pub(crate) use self::appender::Appender;
 pub use self::level::Level;
 use self::level::MIN_COUNT;
 pub(crate) use self::pipeline::Pipeline;
-pub(crate) use self::split::{MAX_BLOCK_SIZE, Splitter};
+pub(crate) use self::split::MAX_BLOCK_SIZE;
 use self::{dictionary::Dictionary, draft::Draft, repair::RePair};
 use crate::grammar::{Block, FIRST_RULE, Symbol};
 

@@ -3,9 +3,10 @@
 use std::io::{BufWriter, Read, Write};
 use std::ops::ControlFlow;
 
-use super::{Compressor, Level, Splitter};
+use super::split::Splitter;
+use super::{Compressor, Level};
 use crate::error::Result;
-use crate::format::slp;
+use crate::format::slp::{self, Version};
 use crate::grammar::Block;
 use crate::threads::in_order;
 
@@ -24,30 +25,50 @@ impl Pipeline {
         self,
         text: impl Read + Send,
         output: impl Write + Send,
+        version: Version,
     ) -> Result<()> {
-        let mut writer = slp::Writer::new(BufWriter::new(output));
-        let encode = |block| slp::encode_block(&block, self.level.packing());
-        self.for_each_block(text, encode, |block| writer.write(&block))?;
+        let mut writer = slp::Writer::new(BufWriter::new(output), version);
+        let encode = |compressor: &mut Compressor, text: &[u8]| match version {
+            Version::One => compressor.encode_plain(text, false),
+            Version::Two => compressor.encode(text, self.block_size.is_none()),
+        };
+        let write = |blocks: Vec<_>| blocks.iter().try_for_each(|block| writer.write(block));
+        self.for_each_stretch(text, version, encode, write)?;
         writer.finish().map(drop)
     }
 
-    /// Compresses and `prepare`s blocks on all threads, and has them `accept`ed in order.
-    pub(crate) fn for_each_block<T: Send>(
+    /// Has `accept` take the grammar of each block, in order.
+    pub(crate) fn for_each_grammar(
         self,
         text: impl Read + Send,
-        prepare: impl Fn(Block) -> Result<T> + Sync,
+        accept: impl FnMut(Block) -> Result<()> + Send,
+    ) -> Result<()> {
+        self.for_each_stretch(
+            text,
+            Version::One,
+            |compressor, text| Ok(compressor.compress(text)),
+            accept,
+        )
+    }
+
+    /// Cuts the text as suits `version`, `prepare`s the stretches on all threads, and has them
+    /// `accept`ed in order.
+    fn for_each_stretch<T: Send>(
+        self,
+        text: impl Read + Send,
+        version: Version,
+        prepare: impl Fn(&mut Compressor, &[u8]) -> Result<T> + Sync,
         mut accept: impl FnMut(T) -> Result<()> + Send,
     ) -> Result<()> {
         let mut outcome = Ok(());
         in_order(
             self.threads,
-            Splitter::new(text, self.level, self.block_size),
+            Splitter::new(text, self.level, version, self.block_size),
             || Compressor::new(self.level),
             |compressor, text, outlet| {
                 // What a block comes to is seldom larger than its text.
                 let weight = text.as_ref().map_or(0, |text| text.len());
-                let _ =
-                    outlet.send(text.and_then(|text| prepare(compressor.compress(&text))), weight);
+                let _ = outlet.send(text.and_then(|text| prepare(compressor, &text)), weight);
             },
             |prepared| {
                 outcome = prepared.and_then(&mut accept);

@@ -2,16 +2,20 @@
 
 use std::io::{self, Read};
 
+use bytes::Bytes;
 use memchr::{memchr, memrchr};
 
 use super::Level;
 use crate::error::Result;
+use crate::format::slp::Version;
 
 /// The largest block that may be asked for.
 pub(crate) const MAX_BLOCK_SIZE: usize = 64 << 20;
 
 /// About where ordinary text uses up the rules that 16 bits can number.
-const USUAL_BLOCK_SIZE: usize = 12 << 20;
+pub(super) const GRAMMAR_BLOCK_SIZE: usize = 12 << 20;
+/// A skeleton has far fewer rules, and what a search spends on each block then counts for more.
+const LIFTED_BLOCK_SIZE: usize = 32 << 20;
 
 /// Yields the blocks of a text. Where they end depends on the text alone, not on how it arrives.
 pub(crate) struct Splitter<R> {
@@ -20,10 +24,13 @@ pub(crate) struct Splitter<R> {
     /// Held back until the text before it has been handed out.
     failure: Option<io::Error>,
     level: Level,
+    version: Version,
     block_size: usize,
     /// Whether to read ahead, so as to give the threads of a search equal shares.
     balanced: bool,
     buffer: Vec<u8>,
+    /// Once the input has ended, the buffer, which the last blocks then share.
+    last_buffer: Bytes,
     /// How much of the buffer has been handed out.
     taken: usize,
     /// How many more blocks to cut before planning again.
@@ -33,67 +40,104 @@ pub(crate) struct Splitter<R> {
 impl<R: Read> Splitter<R> {
     /// With a `block_size`, each block is as long as that allows. Without, the blocks are of
     /// similar size and, unless the text is small, even in number.
-    pub(crate) fn new(input: R, level: Level, block_size: Option<usize>) -> Self {
+    pub(crate) fn new(input: R, level: Level, version: Version, block_size: Option<usize>) -> Self {
+        let usual = if version == Version::One { GRAMMAR_BLOCK_SIZE } else { LIFTED_BLOCK_SIZE };
         Self {
             input: Some(input),
             failure: None,
             level,
-            block_size: block_size.unwrap_or(USUAL_BLOCK_SIZE).clamp(1, MAX_BLOCK_SIZE),
+            version,
+            block_size: block_size.unwrap_or(usual).clamp(1, MAX_BLOCK_SIZE),
             balanced: block_size.is_none(),
             buffer: Vec::new(),
+            last_buffer: Bytes::new(),
             taken: 0,
             planned: 0,
         }
+    }
+
+    /// The text that has been read and not yet handed out.
+    fn rest(&self) -> &[u8] {
+        &(if self.input.is_some() { &self.buffer[..] } else { &self.last_buffer })[self.taken..]
     }
 
     /// Tops the buffer up, and decides how many blocks to cut from it.
     fn plan(&mut self) -> usize {
         if let Some(input) = &mut self.input {
             self.buffer.drain(..std::mem::take(&mut self.taken));
-            let blocks_ahead = if self.balanced { 4 } else { 1 };
+            let blocks_ahead = match self.version {
+                _ if !self.balanced => 1,
+                Version::One => 4,
+                Version::Two => 2,
+            };
             let wanted = blocks_ahead * self.block_size + 1 - self.buffer.len();
             let outcome = input.take(wanted as u64).read_to_end(&mut self.buffer);
             if !outcome.as_ref().is_ok_and(|&count| count == wanted) {
                 (self.input, self.failure) = (None, outcome.err());
+                self.last_buffer = std::mem::take(&mut self.buffer).into();
             }
         }
         // Each further block must learn the same rules again, so a short text gets few.
-        match (self.buffer.len() - self.taken) >> 20 {
+        match self.rest().len() >> 20 {
             _ if !self.balanced => 1,
-            _ if self.input.is_some() => 2,
+            _ if self.input.is_some() => {
+                if self.version == Version::One {
+                    2
+                } else {
+                    1
+                }
+            }
             ..4 => 1,
+            _ if self.version == Version::Two => 2,
             4..16 => 2,
             16..24 if self.level == Level::Best => 2,
             _ => 4,
         }
     }
+}
 
-    /// The length of the next block.
-    fn cut(&self) -> usize {
-        let rest = &self.buffer[self.taken..];
-        let longest = rest.len().min(self.block_size);
-        let goal = longest.min(rest.len().div_ceil(self.planned));
-        if goal == rest.len() {
-            return goal;
-        }
-        let later = || memchr(b'\n', &rest[goal..longest]).map(|at| goal + at);
-        memrchr(b'\n', &rest[..goal]).or_else(later).map_or(longest, |at| at + 1)
+/// The length of the first of `pieces` similar pieces of `text`, each of at most `longest` bytes.
+fn first_piece_len(text: &[u8], pieces: usize, longest: usize) -> usize {
+    let longest = text.len().min(longest);
+    let goal = longest.min(text.len().div_ceil(pieces));
+    if goal == text.len() {
+        return goal;
     }
+    let later = || memchr(b'\n', &text[goal..longest]).map(|at| goal + at);
+    memrchr(b'\n', &text[..goal]).or_else(later).map_or(longest, |at| at + 1)
+}
+
+/// `text` in similar pieces of at most `longest` bytes, which end at line ends where they can.
+pub(super) fn even_pieces(mut text: &[u8], longest: usize) -> impl Iterator<Item = &[u8]> {
+    std::iter::from_fn(move || {
+        let pieces = Some(text.len().div_ceil(longest)).filter(|&pieces| pieces > 0)?;
+        text.split_off(..first_piece_len(text, pieces, longest))
+    })
 }
 
 impl<R: Read> Iterator for Splitter<R> {
-    type Item = Result<Vec<u8>>;
+    type Item = Result<Bytes>;
 
     fn next(&mut self) -> Option<Self::Item> {
         if self.planned == 0 {
             self.planned = self.plan();
         }
-        let len = self.cut();
+        // The last of the planned blocks takes what the others left, to end at line ends.
+        let slack = if self.balanced && self.version == Version::Two && self.input.is_none() {
+            self.block_size / 16
+        } else {
+            0
+        };
+        let len = first_piece_len(self.rest(), self.planned, self.block_size + slack);
         if len == 0 {
             return self.failure.take().map(|error| Err(error.into()));
         }
         self.planned -= 1;
         self.taken += len;
-        Some(Ok(self.buffer[self.taken - len..self.taken].to_vec()))
+        let block = self.taken - len..self.taken;
+        Some(Ok(match self.input {
+            Some(_) => Bytes::copy_from_slice(&self.buffer[block]),
+            None => self.last_buffer.slice(block),
+        }))
     }
 }

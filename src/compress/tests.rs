@@ -2,10 +2,11 @@ use std::io::{self, Read};
 
 use fastrand::Rng;
 
+use super::split::Splitter;
 use super::*;
 use crate::format::Source;
 use crate::format::slp::Packing;
-use crate::format::slp::{FrameReader, Writer, encode_block};
+use crate::format::slp::{FrameReader, Version, Writer, encode_block};
 
 #[path = "../../bench-data/generator.rs"]
 mod generator;
@@ -53,13 +54,15 @@ fn append_text(block: &Block, text: &mut Vec<u8>) {
 }
 
 fn split(text: impl Read, block_size: Option<usize>) -> Vec<Vec<u8>> {
-    Splitter::new(text, Level::Default, block_size).map(Result::unwrap).collect()
+    Splitter::new(text, Level::Default, Version::One, block_size)
+        .map(|block| block.unwrap().into())
+        .collect()
 }
 
 /// Checks that the archive of `text` gives it back, and returns the archive's size.
 fn round_trip(compressor: &mut Compressor, text: &[u8], block_size: Option<usize>) -> usize {
     let level = compressor.level;
-    let mut writer = Writer::new(Vec::new());
+    let mut writer = Writer::new(Vec::new(), Version::One);
     for piece in split(text, block_size) {
         let block = compressor.compress(&piece);
         writer.write(&encode_block(&block, level.packing()).unwrap()).unwrap();
@@ -68,7 +71,7 @@ fn round_trip(compressor: &mut Compressor, text: &[u8], block_size: Option<usize
     let size = archive.len();
     let mut restored = Vec::new();
     for frame in FrameReader::new(Source::from_bytes(archive.into())) {
-        append_text(&frame.unwrap().verify().unwrap(), &mut restored);
+        append_text(&frame.unwrap().verify().unwrap().into_block().unwrap(), &mut restored);
     }
     assert!(restored == text, "{level:?}, blocks of {block_size:?}, {} bytes", text.len());
     size
@@ -134,10 +137,10 @@ fn output_does_not_depend_on_what_a_compressor_saw_before() {
 #[test]
 fn tiny_blocks_can_stay_grammars() {
     let block = Compressor::new(Level::Default).compress(b"one two one\n");
-    let mut writer = Writer::new(Vec::new());
+    let mut writer = Writer::new(Vec::new(), Version::One);
     writer.write(&encode_block(&block, Packing::Plain).unwrap()).unwrap();
     let mut frames = FrameReader::new(Source::from_bytes(writer.finish().unwrap().into()));
-    assert_eq!(frames.next().unwrap().unwrap().decode().unwrap().rule_count(), 2);
+    assert_eq!(frames.next().unwrap().unwrap().open().unwrap().grammar().rule_count(), 2);
 }
 
 #[test]
@@ -164,8 +167,9 @@ fn blocks_are_even_in_number_and_size() {
 #[test]
 fn a_line_of_200_megabytes_is_carried_in_bounded_blocks() {
     let line = io::repeat(0).take(200_000_000).chain(&b"\n"[..]);
-    let lengths: Vec<usize> =
-        Splitter::new(line, Level::Default, None).map(|block| block.unwrap().len()).collect();
+    let lengths: Vec<usize> = Splitter::new(line, Level::Default, Version::One, None)
+        .map(|block| block.unwrap().len())
+        .collect();
     assert_eq!(lengths.iter().sum::<usize>(), 200_000_001);
     assert_eq!(lengths.iter().max(), Some(&(12 << 20)));
 }
@@ -185,7 +189,8 @@ impl Read for Trickle<'_> {
 #[test]
 fn short_reads_change_nothing_and_a_failure_comes_after_the_text() {
     let text = generated(generator::Kind::Access, 5_000);
-    let mut blocks: Vec<_> = Splitter::new(Trickle(&text), Level::Default, Some(700)).collect();
+    let mut blocks: Vec<_> =
+        Splitter::new(Trickle(&text), Level::Default, Version::One, Some(700)).collect();
     assert_eq!(blocks.pop().unwrap().unwrap_err().to_string(), "the disk is gone");
     let blocks: Vec<_> = blocks.into_iter().map(Result::unwrap).collect();
     assert_eq!(blocks, split(&text[..], Some(700)));

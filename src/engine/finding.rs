@@ -44,6 +44,29 @@ impl Context {
         let after_end = gap.start.saturating_add(self.after).min(gap.end);
         [gap.start..after_end, gap.end.saturating_sub(self.before).max(after_end)..gap.end]
     }
+
+    /// The selected `runs` among the `inner` lines with the context between them, in order, each
+    /// with whether it is selected. `edges_need_context` tells whether a selected line may come
+    /// before the inner lines, and after them.
+    pub(super) fn around(
+        self,
+        runs: impl Iterator<Item = Range<u64>>,
+        inner: Range<u64>,
+        edges_need_context: [bool; 2],
+    ) -> impl Iterator<Item = (Range<u64>, bool)> {
+        let (mut done, mut needs_after) = (inner.start, edges_need_context[0]);
+        let stretches = runs.chain(std::iter::once(inner.end..inner.end)).flat_map(move |run| {
+            let needs_before = !run.is_empty() || edges_need_context[1];
+            let context = Self {
+                before: if needs_before { self.before } else { 0 },
+                after: if needs_after { self.after } else { 0 },
+            };
+            let [trailing, leading] = context.within(done..run.start);
+            (done, needs_after) = (run.end, true);
+            [(trailing, false), (leading, false), (run, true)]
+        });
+        stretches.filter(|(lines, _)| !lines.is_empty())
+    }
 }
 
 /// A block yields: `LineEnd`, any `Lines`, `Inner`, `Fragment`; or without a line end, `Fragment`.

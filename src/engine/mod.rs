@@ -6,10 +6,12 @@
 //! and the unfinished lines at its edges are handed back, still compressed.
 
 mod automaton;
+mod backoff;
 mod cell;
 mod excerpt;
 mod finding;
 mod kernel;
+mod lifted;
 pub(crate) mod matrix;
 mod monoid;
 mod scan;
@@ -23,6 +25,7 @@ use std::sync::OnceLock;
 
 use self::automaton::Automaton;
 pub(crate) use self::finding::{Batch, Context, Finding, Halt, Want};
+use self::monoid::Sought;
 pub(crate) use self::stats::Stats;
 pub(crate) use self::worker::{Hints, Worker};
 use crate::grammar::LineEnds;
@@ -48,7 +51,11 @@ pub(crate) struct Query<'p> {
     invert: bool,
     line_ends: LineEnds,
     strategy: Strategy,
+    /// If not, the offsets of reported lines mean nothing. In a lifted block they take time to find.
+    needs_offsets: bool,
     automaton: OnceLock<Option<Automaton>>,
+    /// For lifted blocks on which `automaton`, a DFA, tells too many values apart.
+    nfa: OnceLock<Option<Automaton>>,
     /// Answers maybe to every line. For a grammar too large to expand, when `automaton` fails.
     undecided: OnceLock<Option<Automaton>>,
 }
@@ -65,18 +72,37 @@ impl<'p> Query<'p> {
             invert,
             line_ends,
             strategy,
+            needs_offsets: true,
             automaton: OnceLock::new(),
+            nfa: OnceLock::new(),
             undecided: OnceLock::new(),
         }
+    }
+
+    pub(crate) fn with_offsets(self, needs_offsets: bool) -> Self {
+        Self { needs_offsets, ..self }
     }
 
     pub(crate) fn line_ends(&self) -> LineEnds {
         self.line_ends
     }
 
+    fn sought(&self) -> Sought {
+        if self.invert { Sought::Others } else { Sought::Matches }
+    }
+
     fn automaton(&self) -> Option<&Automaton> {
         let build = || Automaton::new(self.pattern.filter()?, self.strategy != Strategy::Nfa);
         self.automaton.get_or_init(build).as_ref()
+    }
+
+    fn nfa(&self) -> Option<&Automaton> {
+        match self.automaton()? {
+            Automaton::Dfa(_) => {
+                self.nfa.get_or_init(|| Automaton::new(self.pattern.filter()?, false)).as_ref()
+            }
+            nfa => Some(nfa),
+        }
     }
 
     fn undecided(&self) -> Option<&Automaton> {

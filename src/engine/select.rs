@@ -30,22 +30,9 @@ pub(super) fn report_lines<S: Symbol>(
     let origin = cursor.at();
     let mut writer = LineWriter { cursor, expander, symbols: Vec::new(), origin, bytes_expanded };
 
-    let (mut done, mut needs_after) = (1, edges_need_context[0]);
-    for run in
-        selected_runs(grammar, index, summary).chain(std::iter::once(total.lines..total.lines))
-    {
-        let needs_before = !run.is_empty() || edges_need_context[1];
-        let context = Context {
-            before: if needs_before { context.before } else { 0 },
-            after: if needs_after { context.after } else { 0 },
-        };
-        for lines in context.within(done..run.start) {
-            writer.write(lines, false, reporter)?;
-        }
-        (done, needs_after) = (run.end, true);
-        writer.write(run, true, reporter)?;
-    }
-    Ok(())
+    let runs = selected_runs(grammar, index, summary);
+    let mut stretches = context.around(runs, 1..total.lines, edges_need_context);
+    stretches.try_for_each(|(lines, selected)| writer.write(lines, selected, reporter))
 }
 
 /// A part of the text that is still to be looked into, and the line ends before it.
@@ -55,7 +42,7 @@ enum Pending<S> {
 }
 
 /// The selected lines in order, numbered by how many line ends precede them.
-fn selected_runs<S: Symbol>(
+pub(super) fn selected_runs<S: Symbol>(
     grammar: &Grammar<S>,
     index: &Index<S>,
     summary: &Summary,
@@ -119,9 +106,6 @@ struct LineWriter<'a, S: Symbol> {
 
 impl<S: Symbol> LineWriter<'_, S> {
     fn write(&mut self, lines: Range<u64>, selected: bool, out: &mut Reporter) -> Result<(), Halt> {
-        if lines.is_empty() {
-            return Ok(());
-        }
         self.cursor.skip_to(Extent::after_lines(lines.start));
         while self.cursor.at().lines < lines.end {
             let start = self.cursor.at();

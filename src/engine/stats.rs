@@ -2,6 +2,8 @@
 
 use std::ops::AddAssign;
 
+use crate::format::slp::{Content, Frame};
+
 /// The work that went into one search.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Stats {
@@ -17,9 +19,28 @@ pub(crate) struct Stats {
     /// The most distinct matrices that one thread held.
     pub(crate) matrices: u64,
     pub(crate) bytes_expanded: u64,
+    /// The bytes of the blocks' bodies, and how many of them were checked and used.
+    pub(crate) bytes_stored: u64,
+    pub(crate) bytes_read: u64,
+    /// The columns of all blocks, and how many of them were looked into.
+    pub(crate) columns: u64,
+    pub(crate) columns_read: u64,
 }
 
 impl Stats {
+    /// To be called when the search of a block is over.
+    pub(crate) fn note_reading(&mut self, frame: &Frame, content: &Content) {
+        self.bytes_stored += frame.stored_len();
+        match content {
+            Content::Block(_) => self.bytes_read += frame.stored_len(),
+            Content::Lifted(lifted) => {
+                self.bytes_read += lifted.bytes_read().min(frame.stored_len());
+                self.columns += lifted.columns().len() as u64;
+                self.columns_read += lifted.columns_read();
+            }
+        }
+    }
+
     /// The engines that ran, joined by `+`.
     pub(crate) fn engines(&self) -> String {
         let engines = [
@@ -42,5 +63,9 @@ impl AddAssign for Stats {
         self.rules += other.rules;
         self.matrices = self.matrices.max(other.matrices);
         self.bytes_expanded = self.bytes_expanded.saturating_add(other.bytes_expanded);
+        self.bytes_stored += other.bytes_stored;
+        self.bytes_read += other.bytes_read;
+        self.columns += other.columns;
+        self.columns_read += other.columns_read;
     }
 }

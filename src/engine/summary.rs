@@ -8,7 +8,6 @@ use super::cell::{ESCAPE, Element, Verdict, cell, count_of, element_of};
 use super::finding::Want;
 use super::kernel::{self, STRIDE, Stride};
 use super::monoid::{Exhausted, LINE_START, Monoid};
-use super::verify::Verifier;
 use crate::error::Error;
 use crate::grammar::{FIRST_RULE, Grammar, Symbol, too_long};
 
@@ -31,6 +30,17 @@ impl From<Error> for Stop {
     fn from(error: Error) -> Self {
         Self::Failed(error)
     }
+}
+
+/// Decides on the lines to which the automaton answers maybe.
+pub(super) trait Judge<S> {
+    /// Judges the line from the last line end in `before` to the first in `end`.
+    fn selects(
+        &mut self,
+        before: &[S],
+        end: S,
+        has_line_end: impl Fn(S) -> bool + Copy,
+    ) -> Result<bool, Error>;
 }
 
 /// A symbol of the sequence in which a selected line ends.
@@ -59,11 +69,11 @@ impl Summary {
         &mut self,
         grammar: &Grammar<S>,
         monoid: &mut Monoid,
-        verifier: &mut Verifier<S>,
+        judge: &mut impl Judge<S>,
         want: Want,
     ) -> Result<(), Stop> {
-        self.read_rules(grammar, monoid, verifier)?;
-        self.read_sequence(grammar.sequence(), monoid, verifier, want)
+        self.read_rules(grammar, &monoid.byte_cells().clone(), monoid, judge)?;
+        self.read_sequence(grammar.sequence(), false, monoid, judge, want)
     }
 
     /// The selected lines that lie whole within `symbol`.
@@ -87,17 +97,19 @@ impl Summary {
         grammar.sequence().iter().map(|symbol| element_of(self.cells[symbol.index()]))
     }
 
-    fn read_rules<S: Symbol>(
+    /// `terminals` are the cells of the bytes.
+    pub(super) fn read_rules<S: Symbol>(
         &mut self,
         grammar: &Grammar<S>,
+        terminals: &[u32; FIRST_RULE],
         monoid: &mut Monoid,
-        verifier: &mut Verifier<S>,
+        judge: &mut impl Judge<S>,
     ) -> Result<(), Stop> {
         let needed = kernel::cell_count::<S>(grammar.symbol_count());
         if self.cells.len() < needed {
             self.cells = vec![0; needed];
         }
-        self.cells[..FIRST_RULE].copy_from_slice(monoid.byte_cells());
+        self.cells[..FIRST_RULE].copy_from_slice(terminals);
         self.large_counts.clear();
 
         let (rules, mut from) = (grammar.rules(), 0);
@@ -108,7 +120,7 @@ impl Summary {
             let elements = [left, right].map(|half| element_of(self.cells[half.index()]));
             let (element, verdict) = monoid.product(elements[0], elements[1])?;
             let across = match verdict {
-                Verdict::Unsure => verifier.selects(&[left], right, self.has_line_end(monoid))?,
+                Verdict::Unsure => judge.selects(&[left], right, self.has_line_end(monoid))?,
                 _ => verdict == Verdict::Selected,
             };
             let count = sum([self.count(left), self.count(right), across.into()])?;
@@ -121,11 +133,13 @@ impl Summary {
         Ok(())
     }
 
-    fn read_sequence<S: Symbol>(
+    /// If `starts_line`, the line that ends at the first line end counts too.
+    pub(super) fn read_sequence<S: Symbol>(
         &mut self,
         sequence: &[S],
+        starts_line: bool,
         monoid: &mut Monoid,
-        verifier: &mut Verifier<S>,
+        judge: &mut impl Judge<S>,
         want: Want,
     ) -> Result<(), Stop> {
         self.selected = 0;
@@ -135,14 +149,27 @@ impl Summary {
             first.and_then(|_| sequence.iter().copied().rposition(self.has_line_end(monoid)));
         self.line_end_span = first.zip(last);
         let Some((first, last)) = self.line_end_span else { return Ok(()) };
-
+        if starts_line {
+            return self.read_strides(&sequence[..=last], 0, LINE_START, monoid, judge, want);
+        }
         let element = element_of(self.cells[sequence[first].index()]);
-        let (mut state, _) = monoid.step(LINE_START, element)?;
+        let (state, _) = monoid.step(LINE_START, element)?;
         self.record(first, sequence[first], false, want)?;
+        self.read_strides(&sequence[..=last], first + 1, state, monoid, judge, want)
+    }
 
-        let mut from = first + 1;
+    /// Reads `sequence` from position `from` on, a stride at a time.
+    fn read_strides<S: Symbol>(
+        &mut self,
+        sequence: &[S],
+        mut from: usize,
+        mut state: u32,
+        monoid: &mut Monoid,
+        judge: &mut impl Judge<S>,
+        want: Want,
+    ) -> Result<(), Stop> {
         let mut strides = std::mem::take(&mut self.strides);
-        for window in sequence[from..=last].as_chunks::<STRIDE>().0.chunks(WINDOW) {
+        for window in sequence[from..].as_chunks::<STRIDE>().0.chunks(WINDOW) {
             if matches!(want, Want::Count { enough } if self.selected >= enough) {
                 return Ok(());
             }
@@ -155,14 +182,14 @@ impl Summary {
                     tallied += u64::from(stride.tally);
                 } else {
                     let upto = &sequence[..from + STRIDE];
-                    self.read_each_symbol(upto, from, stride.state, monoid, verifier, want)?;
+                    self.read_each_symbol(upto, from, stride.state, monoid, judge, want)?;
                 }
                 from += STRIDE;
             }
             self.selected = sum([self.selected, tallied])?;
         }
         self.strides = strides;
-        self.read_each_symbol(&sequence[..=last], from, state, monoid, verifier, want)
+        self.read_each_symbol(sequence, from, state, monoid, judge, want)
     }
 
     /// Reads `sequence` from position `from` on, a symbol at a time.
@@ -172,7 +199,7 @@ impl Summary {
         from: usize,
         mut state: u32,
         monoid: &mut Monoid,
-        verifier: &mut Verifier<S>,
+        judge: &mut impl Judge<S>,
         want: Want,
     ) -> Result<(), Stop> {
         for (position, &symbol) in (from..).zip(&sequence[from..]) {
@@ -184,7 +211,7 @@ impl Summary {
             }
             let ends_selected = match verdict {
                 Verdict::Unsure => {
-                    verifier.selects(&sequence[..position], symbol, self.has_line_end(monoid))?
+                    judge.selects(&sequence[..position], symbol, self.has_line_end(monoid))?
                 }
                 _ => verdict == Verdict::Selected,
             };

@@ -1,5 +1,6 @@
 //! Settles a line on which the automaton answered maybe, by expanding that line alone.
 
+use super::summary::Judge;
 use crate::error::Result;
 use crate::grammar::{Edges, Expander, Grammar, MAX_LINE, Symbol, line_too_long};
 use crate::pattern::Matcher;
@@ -31,10 +32,11 @@ impl<'a, 'p, S: Symbol> Verifier<'a, 'p, S> {
             bytes_expanded: 0,
         }
     }
+}
 
-    /// Judges the line from the last line end in `before` to the first in `end`.
+impl<S: Symbol> Judge<S> for Verifier<'_, '_, S> {
     #[inline(never)]
-    pub(super) fn selects(
+    fn selects(
         &mut self,
         before: &[S],
         end: S,

@@ -3,17 +3,21 @@
 use std::ops::ControlFlow;
 
 use super::automaton::Automaton;
-use super::finding::{Finding, Halt, Reporter, Want};
-use super::monoid::Monoid;
+use super::backoff::Backoff;
+use super::finding::{Context, Finding, Halt, Reporter, Want};
+use super::lifted::{LiftedBlock, LiftedSearch};
+use super::monoid::{Monoid, STARTING_FUEL};
 use super::summary::{Stop, Summary};
 use super::verify::Verifier;
 use super::{Query, Stats, Strategy, excerpt, scan, select};
 use crate::error::Result;
+use crate::format::slp::Content;
 use crate::grammar::{Block, Builder, Edges, Extent, Grammar, Index, Symbol, with_grammar};
 use crate::pattern::Matcher;
+use crate::pattern::nfa::Answer;
 
-/// Fresh tables may take this much work, in nanoseconds, however short the text.
-const STARTING_FUEL: u64 = 1_500_000;
+/// A DFA reads this much text in less time than the faster matcher takes to be compiled.
+const TEXT_FOR_DFA: usize = 64 << 10;
 /// A grammar with more text than this for each of its symbols is never expanded whole.
 const HUGE_RATIO: u64 = 4096;
 /// With less text than this for each symbol, scanning beats the NFA's cached products.
@@ -29,16 +33,18 @@ pub(crate) struct Hints {
     pub(crate) is_whole_text: bool,
     /// The caller may select the first line whatever the pattern says, so it needs its context.
     pub(crate) may_select_first_line: bool,
+    /// A newline comes just before it, so its first line may be reported among the inner ones.
+    pub(crate) starts_line: bool,
 }
 
 pub(crate) struct Worker<'p> {
     matcher: Matcher<'p>,
     monoid: Option<Monoid>,
     summary: Summary,
-    /// How often the tables have run out. Each time, twice as many blocks are expanded before the
-    /// next try.
-    failures: u32,
-    blocks_to_skip: u64,
+    backoff: Backoff,
+    text_left_for_dfa: usize,
+    /// Made for the first lifted block.
+    lifted: Option<Box<LiftedSearch>>,
     pub(crate) stats: Stats,
 }
 
@@ -48,25 +54,32 @@ impl<'p> Worker<'p> {
             matcher: query.pattern.matcher(),
             monoid: None,
             summary: Summary::default(),
-            failures: 0,
-            blocks_to_skip: 0,
+            backoff: Backoff::default(),
+            text_left_for_dfa: TEXT_FOR_DFA,
+            lifted: None,
             stats: Stats::default(),
         }
     }
 
-    /// Sends the findings of `block`, in the order that [`Finding`] gives, until `send` breaks.
+    /// Sends the findings of a block, in the order that [`Finding`] gives, until `send` breaks.
     pub(crate) fn search(
         &mut self,
         query: &Query,
-        block: &Block,
+        content: &Content,
         hints: Hints,
         want: Want,
         send: &mut dyn FnMut(Finding) -> ControlFlow<()>,
     ) -> Result<(), Halt> {
         let reporter = &mut Reporter::new(send);
-        self.stats.rules += block.rule_count() as u64;
-        let result = with_grammar!(block,
-            grammar => self.search_grammar(query, grammar, hints, want, reporter),
+        self.stats.rules += content.grammar().rule_count() as u64;
+        let result = with_grammar!(content.grammar(),
+            grammar => match content {
+                Content::Block(_) => self.search_grammar(query, grammar, hints, want, reporter),
+                Content::Lifted(lifted) => {
+                    let block = LiftedBlock { lifted, skeleton: grammar, starts_line: hints.starts_line };
+                    self.search_lifted(query, block, hints, want, reporter)
+                }
+            },
             text => {
                 self.stats.text_blocks += 1;
                 scan::scan(text, query.line_ends, &mut self.matcher, query.invert, want, reporter)
@@ -80,7 +93,15 @@ impl<'p> Worker<'p> {
 
     /// Whether one line, given without its terminator, is selected.
     pub(crate) fn selects(&mut self, query: &Query, line: &Block) -> Result<bool> {
-        if !matches!(line, Block::Text(_)) {
+        if let Block::Text(text) = line {
+            if let Some(Some(Automaton::Dfa(dfa))) = query.automaton.get()
+                && let Some(left) = self.text_left_for_dfa.checked_sub(text.len())
+                && let answer @ (Answer::Yes | Answer::No) = dfa.at_end(dfa.state_after(text))
+            {
+                self.text_left_for_dfa = left;
+                return Ok((answer == Answer::Yes) != query.invert);
+            }
+        } else {
             let (mut builder, terminator) = (Builder::default(), [query.line_ends.terminator()]);
             builder.push_text(&terminator);
             builder.push_block(line);
@@ -118,17 +139,13 @@ impl<'p> Worker<'p> {
         reporter: &mut Reporter,
     ) -> Result<(), Halt> {
         let Some(cuts) = self.summarise(query, grammar, want)? else {
-            return self.expand_and_scan(query, grammar, want, reporter);
+            return self.expand_and_scan(query, want, reporter, |emit| grammar.expand(emit));
         };
         let tail = grammar.cut(&cuts.tail)?;
         let Some(head) = cuts.head else { return reporter.report(Finding::Fragment(tail)) };
         let head = grammar.cut(&head)?;
         let edge_bytes = head.text_len().saturating_add(tail.text_len()).saturating_add(1);
-        let edges = [(&head, hints.may_select_first_line), (&tail, false)];
-        let edges_need_context = edges.map(|(edge, caller_may_select)| {
-            want.has_context()
-                && (!hints.is_whole_text || caller_may_select || self.may_select(query, edge))
-        });
+        let edges_need_context = self.edges_need_context(query, [&head, &tail], hints, want);
         reporter.report(Finding::LineEnd(head))?;
 
         if let Some(excerpt) = cuts.excerpt {
@@ -161,6 +178,58 @@ impl<'p> Worker<'p> {
         reporter.report(Finding::Fragment(tail))
     }
 
+    fn search_lifted<S: Symbol>(
+        &mut self,
+        query: &Query,
+        block: LiftedBlock<S>,
+        hints: Hints,
+        want: Want,
+        reporter: &mut Reporter,
+    ) -> Result<(), Halt> {
+        let (search, lifted) = (self.lifted.get_or_insert_default(), block.lifted);
+        let Some(found) = search.run(query, block, want, &mut self.matcher, &mut self.stats)?
+        else {
+            lifted.check_sections()?;
+            return self.expand_and_scan(query, want, reporter, |emit| lifted.expand(emit));
+        };
+        let (head, tail) = (found.head.map(Block::Text), Block::Text(found.tail));
+        let edges_need_context = match &head {
+            Some(head) => self.edges_need_context(query, [head, &tail], hints, want),
+            None => [true; 2],
+        };
+        let head_len = head.as_ref().map_or(0, |head| head.text_len() + 1);
+        head.map_or(Ok(()), |head| reporter.report(Finding::LineEnd(head)))?;
+
+        let mut extent = Extent::default();
+        if !want.is_count() {
+            let context =
+                if let Want::Lines(context) = want { context } else { Context::default() };
+            let stretches =
+                context.around(found.runs.into_iter(), block.inner_lines(), edges_need_context);
+            let origin = query.needs_offsets.then_some(head_len);
+            self.stats.bytes_expanded +=
+                block.report(stretches, found.selected, origin, reporter)?;
+            let bytes = lifted.extent().bytes.saturating_sub(head_len + tail.text_len());
+            extent = Extent { bytes, lines: block.inner_lines().end - block.inner_lines().start };
+        }
+        reporter.report(Finding::Inner { selected: found.selected, extent })?;
+        reporter.report(Finding::Fragment(tail))
+    }
+
+    /// Whether a block's first and last lines may be selected, and so need the inner lines beside.
+    fn edges_need_context(
+        &mut self,
+        query: &Query,
+        [head, tail]: [&Block; 2],
+        hints: Hints,
+        want: Want,
+    ) -> [bool; 2] {
+        [(head, hints.may_select_first_line), (tail, false)].map(|(edge, caller_may_select)| {
+            want.has_context()
+                && (!hints.is_whole_text || caller_may_select || self.may_select(query, edge))
+        })
+    }
+
     /// Like `selects`, but keeps the current block's summary, and takes a failure for a yes.
     fn may_select(&mut self, query: &Query, line: &Block) -> bool {
         let summary = std::mem::take(&mut self.summary);
@@ -185,10 +254,8 @@ impl<'p> Worker<'p> {
         let worthwhile = |automaton: &&Automaton| {
             matches!(automaton, Automaton::Dfa(_)) || ratio >= POOR_RATIO || symbols < SMALL_GRAMMAR
         };
-        if !must_use_grammar && self.blocks_to_skip > 0 {
-            self.blocks_to_skip -= 1;
-        } else if let Some(automaton) =
-            query.automaton().filter(|a| must_use_grammar || worthwhile(a))
+        if (must_use_grammar || !self.backoff.skips_block())
+            && let Some(automaton) = query.automaton().filter(|a| must_use_grammar || worthwhile(a))
         {
             let fuel = if must_use_grammar { u64::MAX } else { grammar.text_len() / 2 };
             let mut monoid = self.monoid.take();
@@ -197,8 +264,7 @@ impl<'p> Worker<'p> {
                 self.monoid = monoid;
                 return Ok(cuts);
             }
-            self.failures += 1;
-            self.blocks_to_skip = 4 << self.failures.min(32);
+            self.backoff.note_failure();
         }
         match (ratio > HUGE_RATIO).then(|| query.undecided()).flatten() {
             Some(undecided) => self.read_over(query, undecided, &mut None, u64::MAX, grammar, want),
@@ -217,7 +283,7 @@ impl<'p> Worker<'p> {
         want: Want,
     ) -> Result<Option<Cuts<S>>> {
         if monoid.is_none() {
-            *monoid = Monoid::new(automaton, query.line_ends, query.invert).ok();
+            *monoid = Monoid::new(automaton, query.line_ends, query.sought()).ok();
             fuel = fuel.saturating_add(STARTING_FUEL);
         }
         let Some(monoid) = monoid else { return Ok(None) };
@@ -246,15 +312,15 @@ impl<'p> Worker<'p> {
         Ok(Some(Cuts { head, tail, excerpt: excerpt.transpose()? }))
     }
 
-    fn expand_and_scan<S: Symbol>(
+    fn expand_and_scan(
         &mut self,
         query: &Query,
-        grammar: &Grammar<S>,
         want: Want,
         reporter: &mut Reporter,
+        expand: impl FnOnce(&mut dyn FnMut(&[u8]) -> ControlFlow<Halt>) -> Result<ControlFlow<Halt>>,
     ) -> Result<(), Halt> {
         self.stats.expanded_blocks += 1;
-        let flow = grammar.expand(|text| {
+        let flow = expand(&mut |text| {
             self.stats.bytes_expanded += text.len() as u64;
             scan::scan(text, query.line_ends, &mut self.matcher, query.invert, want, reporter)
                 .map_or_else(ControlFlow::Break, ControlFlow::Continue)

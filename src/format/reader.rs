@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use bytes::Bytes;
 
 use super::codec::{Lz4, Members, Texts, Zip};
-use super::slp::{Frame, FrameReader};
+use super::slp::{Content, Frame, FrameReader};
 use super::{Format, Source, detect, lzw, maruyama, navarro, prezza, sequitur};
 use crate::error::Result;
 use crate::grammar::{Block, Extent};
@@ -20,17 +20,23 @@ pub(crate) enum Part {
 }
 
 impl Part {
-    pub(crate) fn decode(self) -> Result<Block> {
+    /// Decodes it as far as a search needs.
+    pub(crate) fn open(self) -> Result<Content> {
         match self {
-            Self::Decoded(block) => Ok(block),
-            Self::Frame(frame) => frame.decode(),
+            Self::Decoded(block) => Ok(Content::Block(block)),
+            Self::Frame(frame) => frame.open(),
         }
     }
 
-    /// Decodes, and also checks what an archive's header says about the text.
-    pub(crate) fn verify(self) -> Result<Block> {
+    /// Decodes all of it.
+    pub(crate) fn decode(self) -> Result<Block> {
+        self.open()?.into_block()
+    }
+
+    /// Opens it, and also checks all that an archive says about the text.
+    pub(crate) fn verify(self) -> Result<Content> {
         match self {
-            Self::Decoded(block) => Ok(block),
+            Self::Decoded(block) => Ok(Content::Block(block)),
             Self::Frame(frame) => frame.verify(),
         }
     }

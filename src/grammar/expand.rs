@@ -39,6 +39,7 @@ pub(crate) struct Expander<'g, S: Symbol> {
     /// What is left of a long symbol, last part first.
     pending: Vec<S>,
     unresolved: Vec<S>,
+    piece: Vec<u8>,
 }
 
 impl<'g, S: Symbol> Expander<'g, S> {
@@ -59,6 +60,7 @@ impl<'g, S: Symbol> Expander<'g, S> {
             max_pooled: (POOL_BUDGET / symbols).clamp(16, MAX_POOLED).min(addressable),
             pending: Vec::new(),
             unresolved: Vec::new(),
+            piece: Vec::new(),
         }
     }
 
@@ -106,6 +108,15 @@ impl<'g, S: Symbol> Expander<'g, S> {
             }
         }
         if len == 0 { Ok(ControlFlow::Continue(())) } else { Err(super::wrong_length()) }
+    }
+
+    /// The next piece of the text of `symbols`, small enough to stay in the fastest cache.
+    pub(crate) fn next_piece(&mut self, symbols: &mut &[S]) -> Option<&[u8]> {
+        let mut piece = std::mem::take(&mut self.piece);
+        piece.resize(PIECE / 4, 0);
+        let filled = self.fill(symbols, &mut piece, 0);
+        self.piece = piece;
+        (filled > 0).then(|| &self.piece[..filled])
     }
 
     /// Writes from `at` until the symbols or the room run out, and returns the new end.

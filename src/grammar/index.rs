@@ -91,6 +91,12 @@ pub(crate) struct Index<'g, S: Symbol> {
 impl<'g, S: Symbol> Index<'g, S> {
     /// Fails if the text is not as long as the grammar claims.
     pub(crate) fn new(grammar: &'g Grammar<S>, line_ends: LineEnds) -> Result<Self> {
+        let index = Self::of_any_length(grammar, line_ends)?;
+        if index.total.bytes == grammar.text_len() { Ok(index) } else { Err(wrong_length()) }
+    }
+
+    /// For a grammar that makes no true claim about its length.
+    pub(crate) fn of_any_length(grammar: &'g Grammar<S>, line_ends: LineEnds) -> Result<Self> {
         let mut extents = Vec::with_capacity(grammar.symbol_count());
         let of_byte = |byte| Extent { bytes: 1, lines: line_ends.contains(byte).into() };
         extents.extend((0..=u8::MAX).map(of_byte));
@@ -113,9 +119,6 @@ impl<'g, S: Symbol> Index<'g, S> {
         }
         if wrapped {
             return Err(too_long());
-        }
-        if total.bytes != grammar.text_len() {
-            return Err(wrong_length());
         }
         Ok(Self { grammar, extents, checkpoints, total })
     }
@@ -164,6 +167,16 @@ impl<S: Symbol> Cursor<'_, S> {
     /// Moves until either part of `goal` is reached, or the text ends.
     pub(crate) fn skip_to(&mut self, goal: Extent) {
         self.walk(goal, |_| ());
+    }
+
+    /// Moves to the symbol of the sequence at `position`, or to the end.
+    pub(crate) fn jump_to(&mut self, position: usize) {
+        self.at = match position < self.index.grammar.sequence().len() {
+            true => self.index.before(position, (0, Extent::default())),
+            false => self.index.total,
+        };
+        self.next = position;
+        self.pending.clear();
     }
 
     /// Like `skip_to`, and appends symbols that spell the text passed.

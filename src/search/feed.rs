@@ -8,7 +8,7 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
 
 use crate::error::Result;
-use crate::format::slp::Frame;
+use crate::format::slp::{Content, Frame};
 use crate::format::{Part, Reader};
 use crate::grammar::Block;
 use crate::system::spawn_elsewhere;
@@ -34,7 +34,7 @@ impl Job {
     pub(super) fn block(&self) -> Option<Cow<'_, Block>> {
         match self.0.as_ref().ok()? {
             Part::Decoded(block) => Some(Cow::Borrowed(block)),
-            Part::Frame(frame) => frame.decode().ok().map(Cow::Owned),
+            Part::Frame(frame) => frame.open().and_then(Content::into_block).ok().map(Cow::Owned),
         }
     }
 }

@@ -37,6 +37,7 @@ use crate::engine::{Context, Halt, Hints, Query, Want, Worker};
 pub(crate) use crate::engine::{Stats, Strategy};
 use crate::error::{Error, Result};
 use crate::format::Reader;
+use crate::format::slp::{Content, Frame};
 use crate::grammar::{Block, Extent};
 use crate::pattern::Pattern;
 use crate::threads::{Outlet, in_order};
@@ -49,6 +50,8 @@ pub(crate) struct SearchOptions {
     pub(crate) after_context: u64,
     /// Search UTF-16 with a byte-order mark as UTF-8, and look past a UTF-8 mark.
     pub(crate) honour_bom: bool,
+    /// The sink does not look at [`Line::offset`].
+    pub(crate) ignores_offsets: bool,
     pub(crate) strategy: Strategy,
     pub(crate) shard: Option<Shard>,
 }
@@ -80,7 +83,8 @@ impl<'p> Searcher<'p> {
         let terminator = pattern.options().terminator();
         options.binary = options.binary.for_terminator(terminator);
         let line_ends = options.binary.line_ends(terminator);
-        let query = Query::new(pattern, options.invert, line_ends, options.strategy);
+        let query = Query::new(pattern, options.invert, line_ends, options.strategy)
+            .with_offsets(!options.ignores_offsets);
         let marks = Marks {
             are_honoured: options.honour_bom,
             invert: options.invert,
@@ -219,33 +223,49 @@ impl<'p> Searcher<'p> {
             ControlFlow::Continue(()) => Ok(()),
             ControlFlow::Break(()) => Err(Halt::Satisfied),
         };
-        let mut search = |block: &Block, hints| {
-            worker.search(&self.query, block, hints, plan.want, &mut |finding| {
+        let search = |worker: &mut Worker, content: &Content, hints| {
+            worker.search(&self.query, content, hints, plan.want, &mut |finding| {
                 let weight = finding.weight();
                 outlet.send(Event::Found(finding), weight)
             })
         };
         let part = job.0?;
-        let header = part.frame().map(|frame| (frame.start(), frame.extent(), frame.traits()));
-        let block = part.decode()?;
+        let frame = part.frame().cloned();
+        let content = part.open()?;
         let mut line_count = None;
-        if let Some((mut start, extent, traits)) = header {
+        if let Some(frame) = &frame {
             // An archive counts newlines, which says nothing of lines with another terminator.
-            let line_ends = self.query.line_ends();
+            let (line_ends, mut start) = (self.query.line_ends(), frame.start());
             start.lines *= u64::from(line_ends.contains(b'\n'));
             send(Event::Start(start))?;
-            line_count = binary::header_counts_lines(line_ends, traits).then_some(extent.lines);
+            let counts_lines = binary::header_counts_lines(line_ends, frame.traits());
+            line_count = counts_lines.then_some(frame.extent().lines);
         }
-        let traits = header.map(|(_, _, traits)| traits);
-        if let Some([text, binary]) = plan.nul_finder.split(number, &block, traits)? {
-            search(&block.slice(text)?, Hints::default())?;
-            send(Event::Nul)?;
-            return search(&block.slice(binary)?, Hints::default());
+        let traits = frame.as_ref().map(Frame::traits);
+        let result = match plan.nul_finder.split(number, content.grammar(), traits)? {
+            Some([text, binary]) => {
+                let block = content.to_block()?;
+                search(worker, &Content::Block(block.slice(text)?), Hints::default())?;
+                send(Event::Nul)?;
+                search(worker, &Content::Block(block.slice(binary)?), Hints::default())
+            }
+            None => {
+                let is_whole_text = plan.is_whole_text;
+                // A skeleton may have holes in place of a mark's bytes.
+                let may_select_first_line = is_whole_text
+                    && match &content {
+                        Content::Block(block) => self.marks.is_marked(block, Extent::default()),
+                        Content::Lifted(_) => true,
+                    };
+                let starts_line = frame.as_ref().is_some_and(Frame::follows_newline);
+                let hints = Hints { line_count, is_whole_text, may_select_first_line, starts_line };
+                search(worker, &content, hints)
+            }
+        };
+        if let Some(frame) = &frame {
+            worker.stats.note_reading(frame, &content);
         }
-        let is_whole_text = plan.is_whole_text;
-        let may_select_first_line =
-            is_whole_text && self.marks.is_marked(&block, Extent::default());
-        search(&block, Hints { line_count, is_whole_text, may_select_first_line })
+        result
     }
 }
 

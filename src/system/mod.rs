@@ -14,7 +14,7 @@ mod streams;
 mod threads;
 
 pub(crate) use access_lists::{access_list, set_access_list};
-pub(crate) use cpu::with_best_instructions;
+pub(crate) use cpu::{top_bits, with_best_instructions};
 pub(crate) use heap::prepare_heap;
 pub(crate) use locale::{adopt_locale, locale_is_utf8, wildcard_matches};
 pub(crate) use mapping::{TRUNCATED, TruncationNotice, map};

@@ -82,7 +82,7 @@ _slp() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "slp rp Z" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "slp slp1 rp Z" -- "${cur}"))
                     return 0
                     ;;
                 --block-size)

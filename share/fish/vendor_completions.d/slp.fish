@@ -32,7 +32,8 @@ complete -c slp -n "__fish_slp_needs_command" -f -a "test" -d 'Verify files, and
 complete -c slp -n "__fish_slp_needs_command" -f -a "info" -d 'Show the format, sizes, ratio, lines, blocks and rules of files'
 complete -c slp -n "__fish_slp_needs_command" -f -a "help" -d 'Print this message or the help of the given subcommand(s)'
 complete -c slp -n "__fish_slp_using_subcommand compress" -s o -l output -d 'Write to PATH' -r -F
-complete -c slp -n "__fish_slp_using_subcommand compress" -l format -d 'Write this format: our own, Maruyama\'s RePair, or Unix compress' -r -f -a "slp\t''
+complete -c slp -n "__fish_slp_using_subcommand compress" -l format -d 'Write this format: our own, its version 1, Maruyama\'s RePair, or Unix compress' -r -f -a "slp\t''
+slp1\t''
 rp\t''
 Z\t''"
 complete -c slp -n "__fish_slp_using_subcommand compress" -l block-size -d 'Put at most SIZE bytes of text in a block; K and M stand for KiB and MiB' -r

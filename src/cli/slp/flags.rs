@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use clap::{ArgGroup, Args, Parser, Subcommand};
+use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::input::Input;
 use super::range::Span;
@@ -117,15 +117,33 @@ pub(super) struct CompressFlags {
     /// Take each input's bytes as they are, as standard input's always are
     #[arg(long)]
     pub(super) raw: bool,
-    /// Write this format: our own, Maruyama's RePair, or Unix compress
+    /// Write this format: our own, its version 1, Maruyama's RePair, or Unix compress
     #[arg(long, default_value = "slp")]
-    #[arg(value_parser = format_among([Format::Slp, Format::Maruyama, Format::Lzw]))]
-    pub(super) format: Format,
+    pub(super) format: OutputFormat,
     /// Put at most SIZE bytes of text in a block; K and M stand for KiB and MiB
     #[arg(long, value_name = "SIZE", value_parser = block_size)]
     pub(super) block_size: Option<usize>,
     #[command(flatten)]
     pub(super) common: CommonFlags,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(super) enum OutputFormat {
+    Slp,
+    Slp1,
+    Rp,
+    #[value(name = "Z")]
+    Lzw,
+}
+
+impl From<OutputFormat> for Format {
+    fn from(format: OutputFormat) -> Self {
+        match format {
+            OutputFormat::Slp | OutputFormat::Slp1 => Self::Slp,
+            OutputFormat::Rp => Self::Maruyama,
+            OutputFormat::Lzw => Self::Lzw,
+        }
+    }
 }
 
 impl CompressFlags {

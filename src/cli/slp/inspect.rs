@@ -1,9 +1,10 @@
-//! `slp test` and `slp info`, which decode everything and expand no grammar.
+//! `slp test` and `slp info`, which decode and check everything.
 
 use std::io::{self, Write};
 use std::iter;
 use std::ops::ControlFlow;
 
+use super::breakdown::Breakdown;
 use super::flags::{CommonFlags, InfoFlags, ReadFlags};
 use super::input::Input;
 use super::output::STDOUT_NAME;
@@ -11,6 +12,7 @@ use super::progress::Progress;
 use super::{Failure, for_each};
 use crate::error::{Error, Result};
 use crate::escape::Escaped;
+use crate::format::slp::Content;
 use crate::format::{Format, Part, Reader};
 use crate::grammar::{Block, Extent};
 use crate::threads::in_order;
@@ -37,37 +39,46 @@ struct Summary {
     text: Tally,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Default)]
 struct Tally {
     extent: Extent,
     /// Whether bytes follow the last newline.
     has_open_line: bool,
     blocks: u64,
     rules: u64,
+    breakdown: Breakdown,
 }
 
 impl Tally {
     fn of(part: Part) -> Result<Self> {
-        let known = part.extent();
-        let block = part.verify()?;
-        let extent = known.map_or_else(|| block.extent(b'\n'), Ok)?;
+        let frame = part.frame().cloned();
+        let content = part.verify()?;
+        // A skeleton has the last byte of its text, or a hole if that is no newline.
+        let block = content.grammar();
+        let extent =
+            frame.as_ref().map_or_else(|| block.extent(b'\n'), |frame| Ok(frame.extent()))?;
         let has_open_line = block.last_byte().is_some_and(|byte| byte != b'\n');
         // The pieces in which a stream's text happens to come are not blocks of the file.
-        let is_block = known.is_some() || !matches!(block, Block::Text(_));
+        let is_block = frame.is_some() || !matches!(block, Block::Text(_));
+        let breakdown = match &content {
+            Content::Lifted(lifted) => Breakdown::of(lifted),
+            Content::Block(_) => Breakdown::default(),
+        };
         let rules = block.rule_count() as u64;
-        Ok(Self { extent, has_open_line, blocks: is_block.into(), rules })
+        Ok(Self { extent, has_open_line, blocks: is_block.into(), rules, breakdown })
     }
 
     fn append(&mut self, next: Self) {
         self.extent += next.extent;
         self.blocks += next.blocks;
         self.rules += next.rules;
+        self.breakdown.append(next.breakdown);
         if next.extent.bytes > 0 {
             self.has_open_line = next.has_open_line;
         }
     }
 
-    fn lines(self) -> u64 {
+    fn lines(&self) -> u64 {
         self.extent.lines + u64::from(self.has_open_line)
     }
 }
@@ -114,14 +125,15 @@ impl Summary {
         let Self { format, stored_len, text } = self;
         let Tally { extent: Extent { bytes, .. }, blocks, rules, .. } = text;
         let (name, ratio, lines) = (Escaped::name(input.name()), self.ratio(), text.lines());
-        format!(
+        let lines = format!(
             "{name}\n  format  {format}\n  stored  {stored_len} bytes\n  text    {bytes} bytes\n  \
              ratio   {ratio:.2}\n  lines   {lines}\n  blocks  {blocks}\n  rules   {rules}\n"
-        )
+        );
+        lines + &text.breakdown.to_string()
     }
 
     fn to_json(&self, input: &Input) -> String {
-        let object = serde_json::json!({
+        let mut object = serde_json::json!({
             "file": input.name().to_string_lossy(),
             "format": self.format.name(),
             "stored_bytes": self.stored_len,
@@ -131,6 +143,7 @@ impl Summary {
             "blocks": self.text.blocks,
             "rules": self.text.rules,
         });
+        self.text.breakdown.add_to_json(&mut object);
         format!("{object}\n")
     }
 }

@@ -3,6 +3,7 @@
 //! `compress`, `decompress` and `inspect` are the commands. The first two share `convert`, which
 //! sees to it that nothing is lost on the way from an `input` to an `output`.
 
+mod breakdown;
 mod compress;
 mod convert;
 mod decompress;

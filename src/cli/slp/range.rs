@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use crate::error::Result;
 use crate::format::Part;
+use crate::format::slp::Content;
 use crate::grammar::{Block, Extent};
 
 /// `A:B`, as the units that come before it and the units up to its end.
@@ -51,17 +52,35 @@ impl Range {
 
     /// Whether the range begins before `end`, where `part` ends.
     pub(super) fn starts_before(self, end: Extent, part: &Part) -> bool {
+        let ends_line = part.frame().is_some_and(|frame| frame.traits().ends_line);
         match self {
-            Self::Lines(span) => {
-                let ends_line = part.frame().is_some_and(|frame| frame.traits().ends_line);
-                end.lines > span.start || end.lines == span.start && !ends_line
-            }
+            Self::Lines(span) if ends_line => end.lines > span.start,
+            _ => self.may_start_before(end),
+        }
+    }
+
+    /// The same, for a place that may be in the middle of a line.
+    fn may_start_before(self, end: Extent) -> bool {
+        match self {
+            Self::Lines(span) => end.lines >= span.start,
             Self::Bytes(span) => end.bytes > span.start,
         }
     }
 
     /// What the range takes of a block that begins at `start`.
-    pub(super) fn cut(self, block: &Block, start: Extent) -> Result<Block> {
+    pub(super) fn cut(self, content: &Content, start: Extent) -> Result<Block> {
+        match content {
+            Content::Block(block) => self.cut_block(block, start),
+            Content::Lifted(lifted) => {
+                let is_wanted =
+                    |from, to| !self.ends_by(start + from) && self.may_start_before(start + to);
+                let (skipped, text) = lifted.cover(is_wanted)?;
+                self.cut_block(&text, start + skipped)
+            }
+        }
+    }
+
+    fn cut_block(self, block: &Block, start: Extent) -> Result<Block> {
         let offset = |bound: u64| match self {
             Self::Bytes(_) => Ok(bound.saturating_sub(start.bytes)),
             Self::Lines(_) => block

@@ -98,10 +98,10 @@ impl Restoration {
         start: Extent,
         emit: impl FnMut(&[u8]) -> ControlFlow<()>,
     ) -> Result<ControlFlow<()>> {
-        let block = if self.verifies { part.verify()? } else { part.decode()? };
+        let content = if self.verifies { part.verify()? } else { part.open()? };
         match self.range {
-            Some(range) => range.cut(&block, start)?.expand(emit),
-            None => block.expand(emit),
+            Some(range) => range.cut(&content, start)?.expand(emit),
+            None => content.expand(emit),
         }
     }
 }

@@ -10,6 +10,7 @@ use crossbeam_channel::{Receiver, Sender};
 use super::convert::{Converted, Job};
 use crate::error::Result;
 use crate::format::Reader;
+use crate::format::slp::Content;
 use crate::grammar::Block;
 
 const PIECES_AHEAD: usize = 8;
@@ -50,9 +51,9 @@ fn decode(reader: &mut Reader, job: &mut Job, sender: &Sender<Result<Bytes>>) ->
                 Err(_) => ControlFlow::Break(()),
             }
         };
-        let flow = match part?.decode()? {
-            Block::Text(text) => send(text),
-            grammar => grammar.expand(|text| send(Bytes::copy_from_slice(text)))?,
+        let flow = match part?.open()? {
+            Content::Block(Block::Text(text)) => send(text),
+            packed => packed.expand(|text| send(Bytes::copy_from_slice(text)))?,
         };
         if flow.is_break() {
             break;

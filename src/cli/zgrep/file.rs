@@ -143,11 +143,26 @@ impl<'a> FileSearcher<'a> {
 }
 
 fn describe(format: Format, stats: &Stats) -> String {
-    let Stats { rules, matrices, bytes_expanded, .. } = stats;
-    format!(
+    let Stats {
+        rules,
+        matrices,
+        bytes_expanded,
+        bytes_stored,
+        bytes_read,
+        columns,
+        columns_read,
+        ..
+    } = stats;
+    let mut text = format!(
         "format {format}, engine {}, rules {rules}, matrices {matrices}, bytes expanded {bytes_expanded}",
         stats.engines()
-    )
+    );
+    if *columns > 0 {
+        text += &format!(
+            ", bytes read {bytes_read} of {bytes_stored}, columns read {columns_read} of {columns}"
+        );
+    }
+    text
 }
 
 /// Damage is passed over here: the search will meet it too, and report it.

@@ -88,6 +88,7 @@ impl Settings {
             before_context: context(lines.before),
             after_context: context(lines.after),
             honour_bom: !flags.files.binary,
+            ignores_offsets: !(flags.output.byte_offset || flags.own.json),
             strategy: flags.own.engine.map(Into::into).unwrap_or_default(),
             shard: flags.own.shard,
         };

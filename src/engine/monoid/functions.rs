@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::steps::Steps;
-use super::{Exhausted, Fuel, verdict};
+use super::{Exhausted, Fuel, Sought};
 use crate::engine::cell::{Element, Verdict};
 use crate::intern::Interner;
 use crate::pattern::nfa::Dfa;
@@ -12,7 +12,7 @@ const NO_LINE_END: u8 = Dfa::MAX_STATES as u8;
 
 pub(super) struct Functions {
     dfa: Arc<Dfa>,
-    invert: bool,
+    sought: Sought,
     /// For each state the next state, then `NO_LINE_END`; or for each state the verdict at the
     /// first line end, then the state at the end of the text.
     functions: Interner<u8>,
@@ -21,9 +21,9 @@ pub(super) struct Functions {
 }
 
 impl Functions {
-    pub(super) fn new(dfa: Arc<Dfa>, invert: bool) -> Self {
+    pub(super) fn new(dfa: Arc<Dfa>, sought: Sought) -> Self {
         let steps = Steps::new(dfa.state_count());
-        Self { dfa, invert, functions: Interner::new(), steps, scratch: Vec::new() }
+        Self { dfa, sought, functions: Interner::new(), steps, scratch: Vec::new() }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -35,7 +35,7 @@ impl Functions {
         self.scratch.clear();
         self.scratch.extend((0..self.dfa.state_count() as u8).map(|state| match class {
             Some(class) => self.dfa.next(state, class),
-            None => verdict(self.dfa.at_end(state), self.invert) as u8,
+            None => self.sought.verdict(self.dfa.at_end(state)) as u8,
         }));
         self.scratch.push(if class.is_some() { NO_LINE_END } else { Dfa::START });
         self.intern_scratch()

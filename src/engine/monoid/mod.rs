@@ -23,6 +23,9 @@ const MAX_SPARSE_PRODUCTS: usize = 400_000;
 /// The state at the start of a line, with either kind of element.
 pub(super) const LINE_START: u32 = 0;
 
+/// Fresh tables may take this much work, in nanoseconds, however short the text.
+pub(super) const STARTING_FUEL: u64 = 1_500_000;
+
 /// The tables have reached their memory budget, or are not worth more work.
 #[derive(Debug)]
 pub(super) struct Exhausted;
@@ -37,11 +40,34 @@ impl Fuel {
     }
 }
 
-fn verdict(answer: Answer, invert: bool) -> Verdict {
-    match answer {
-        Answer::Maybe => Verdict::Unsure,
-        _ if (answer == Answer::Yes) != invert => Verdict::Selected,
-        _ => Verdict::Passed,
+/// How one element stands for several.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Bound {
+    /// It makes the moves that all of them make.
+    Lower,
+    /// It makes the moves that any of them makes.
+    Upper,
+}
+
+/// Which lines a monoid selects.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sought {
+    Matches,
+    /// The lines that do not match.
+    Others,
+    /// Those to which the automaton answers maybe.
+    Doubts,
+}
+
+impl Sought {
+    fn verdict(self, answer: Answer) -> Verdict {
+        match (self, answer) {
+            (Self::Matches, Answer::Yes)
+            | (Self::Others, Answer::No)
+            | (Self::Doubts, Answer::Maybe) => Verdict::Selected,
+            (_, Answer::Maybe) => Verdict::Unsure,
+            _ => Verdict::Passed,
+        }
     }
 }
 
@@ -63,14 +89,14 @@ impl Monoid {
     pub(super) fn new(
         automaton: &Automaton,
         line_ends: LineEnds,
-        invert: bool,
+        sought: Sought,
     ) -> Result<Self, Exhausted> {
         let (mut elements, classes) = match automaton {
             Automaton::Dfa(dfa) => {
-                (Elements::Functions(Functions::new(dfa.clone(), invert)), dfa.classes())
+                (Elements::Functions(Functions::new(dfa.clone(), sought)), dfa.classes())
             }
             Automaton::Nfa(nfa) => {
-                (Elements::Relations(Box::new(Relations::new(nfa.clone(), invert))), nfa.classes())
+                (Elements::Relations(Box::new(Relations::new(nfa.clone(), sought))), nfa.classes())
             }
         };
         let mut of_class = vec![None; classes.count()];
@@ -107,6 +133,30 @@ impl Monoid {
 
     pub(super) fn byte_cells(&self) -> &[u32; FIRST_RULE] {
         &self.byte_cells
+    }
+
+    pub(super) fn of_byte(&self, byte: u8) -> Element {
+        element_of(self.byte_cells[usize::from(byte)])
+    }
+
+    /// The element of `text`, which is not empty.
+    pub(super) fn of_text(&mut self, text: &[u8]) -> Result<Element, Exhausted> {
+        let (&first, rest) = text.split_first().ok_or(Exhausted)?;
+        rest.iter().try_fold(self.of_byte(first), |all, &byte| {
+            Ok(self.product(all, self.of_byte(byte))?.0)
+        })
+    }
+
+    /// For an NFA: a bound on what `elements` do. None of them has a line end.
+    pub(super) fn bound(
+        &mut self,
+        elements: &[Element],
+        bound: Bound,
+    ) -> Result<Element, Exhausted> {
+        match &mut self.elements {
+            Elements::Functions(_) => Err(Exhausted),
+            Elements::Relations(relations) => relations.bound(elements, bound, &mut self.fuel),
+        }
     }
 
     pub(super) fn dense_products(&self) -> &ProductTable {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Exhausted, Fuel, LINE_START, MAX_ELEMENTS, verdict};
+use super::{Bound, Exhausted, Fuel, LINE_START, MAX_ELEMENTS, Sought};
 use crate::engine::cell::{Element, Verdict};
 use crate::engine::matrix::{Matrices, MatrixId, Pair, row};
 use crate::pattern::nfa::{Answer, Nfa, StateId};
@@ -24,7 +24,7 @@ struct Effect {
 
 pub(super) struct Relations {
     nfa: Arc<Nfa>,
-    invert: bool,
+    sought: Sought,
     matrices: Matrices,
     effects: Vec<Effect>,
     elements: FxHashMap<Effect, Element>,
@@ -37,7 +37,7 @@ pub(super) struct Relations {
 }
 
 impl Relations {
-    pub(super) fn new(nfa: Arc<Nfa>, invert: bool) -> Self {
+    pub(super) fn new(nfa: Arc<Nfa>, sought: Sought) -> Self {
         let origin = nfa.state_count() as StateId;
         let mut matrices = Matrices::new(nfa.state_count() + 3);
         let line_start = matrices.intern(&[(origin, Nfa::START)]);
@@ -45,7 +45,7 @@ impl Relations {
         let start = Effect { head: matrices.intern(&[]), tail: Some(line_start) };
         Self {
             nfa,
-            invert,
+            sought,
             matrices,
             effects: vec![start],
             elements: FxHashMap::from_iter([(start, LINE_START as Element)]),
@@ -100,10 +100,28 @@ impl Relations {
                     Some(&(_, to)) if to == self.yes => Answer::Yes,
                     Some(_) => Answer::Maybe,
                 };
-                (Effect { head: left.head, tail }, verdict(answer, self.invert))
+                (Effect { head: left.head, tail }, self.sought.verdict(answer))
             }
         };
         Ok((self.intern(effect)?, across))
+    }
+
+    pub(super) fn bound(
+        &mut self,
+        elements: &[Element],
+        bound: Bound,
+        fuel: &mut Fuel,
+    ) -> Result<Element, Exhausted> {
+        let pairs =
+            |&element: &Element| self.matrices.pairs(self.effects[usize::from(element)].head);
+        let mut all: Vec<Pair> = elements.iter().flat_map(pairs).copied().collect();
+        fuel.spend(100 + 15 * all.len() as u64)?;
+        all.sort_unstable();
+        let needed = if bound == Bound::Lower { elements.len() } else { 1 };
+        let kept =
+            all.chunk_by(|a, b| a == b).filter(|same| same.len() >= needed).map(|same| same[0]);
+        let head = self.matrices.intern(&kept.collect::<Vec<_>>());
+        self.intern(Effect { head, tail: None })
     }
 
     fn product(&mut self, left: MatrixId, right: MatrixId) -> MatrixId {

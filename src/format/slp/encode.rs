@@ -1,7 +1,8 @@
 //! Chooses how a block is kept, and prepares its frame.
 
 use super::fields::{MAX_ZSTD_LEN, pad, put_zstd};
-use super::header::{self, Header, Kind, Place, Traits};
+use super::header::{self, Header, Kind, Place, Traits, Version};
+use super::lifted::checked_part;
 use super::rules::{MAX_SYMBOLS, Sorted};
 use super::{body, dense};
 use crate::bom;
@@ -33,11 +34,17 @@ pub(crate) struct EncodedBlock {
 impl EncodedBlock {
     pub(super) fn new(kind: Kind, mut body: Vec<u8>, extent: Extent, traits: Traits) -> Self {
         pad(&mut body);
+        let of_directory = (kind == Kind::LIFTED).then(|| crc32fast::hash(checked_part(&body)));
         let mask = hide_headers(&mut body);
-        let (body_len, body_checksum) = (body.len() as u64, crc32fast::hash(&body));
-        let place = Place::default();
-        let header = Header { kind, traits, mask, body_len, extent, place, body_checksum };
+        let body_checksum = of_directory.unwrap_or_else(|| crc32fast::hash(&body));
+        let (version, place, body_len) = (Version::default(), Place::default(), body.len() as u64);
+        let header = Header { version, kind, traits, mask, body_len, extent, place, body_checksum };
         Self { header, body }
+    }
+
+    /// The length of its body.
+    pub(crate) fn len(&self) -> usize {
+        self.body.len()
     }
 }
 
@@ -81,7 +88,10 @@ pub(crate) fn encode_block(block: &Block, packing: Packing) -> Result<EncodedBlo
     Ok(EncodedBlock::new(kind, body, extent, traits))
 }
 
-fn grammar_body<S: Symbol>(grammar: &Grammar<S>, packing: Packing) -> Result<(Kind, Vec<u8>)> {
+pub(super) fn grammar_body<S: Symbol>(
+    grammar: &Grammar<S>,
+    packing: Packing,
+) -> Result<(Kind, Vec<u8>)> {
     if grammar.symbol_count() > MAX_SYMBOLS {
         return Err(Error::refused("the grammar has too many rules for one block"));
     }
@@ -115,10 +125,23 @@ fn text_body(text: &[u8], packing: Packing) -> Result<(Kind, Vec<u8>)> {
 
 /// All that a header says about a block's text.
 pub(super) fn measure(block: &Block) -> Result<(Extent, Traits)> {
+    if let Block::Text(text) = block {
+        return Ok(measure_text(text));
+    }
     let traits = Traits {
         ends_line: block.last_byte() == Some(b'\n'),
         may_start_utf16: block.bytes().next().is_some_and(bom::may_start_utf16),
         first_nul: block.first_nul()?,
     };
     Ok((block.extent(b'\n')?, traits))
+}
+
+pub(super) fn measure_text(text: &[u8]) -> (Extent, Traits) {
+    let lines = memchr::memchr_iter(b'\n', text).count() as u64;
+    let traits = Traits {
+        ends_line: text.ends_with(b"\n"),
+        may_start_utf16: text.first().copied().is_some_and(bom::may_start_utf16),
+        first_nul: memchr::memchr(0, text).map(|at| at as u64),
+    };
+    (Extent { bytes: text.len() as u64, lines }, traits)
 }

@@ -5,12 +5,22 @@ use crate::error::{Error, Result};
 /// The most that a zstd frame in a body may hold, which bounds what a header can make us allocate.
 pub(super) const MAX_ZSTD_LEN: usize = 64 << 20;
 
+/// The most bytes that a number takes.
+pub(super) const MAX_NUMBER_LEN: usize = 10;
+
+#[inline]
 pub(super) fn put_number(out: &mut Vec<u8>, mut number: u64) {
     while number >= 0x80 {
         out.push(number as u8 | 0x80);
         number >>= 7;
     }
     out.push(number as u8);
+}
+
+/// Writes 0, -1, 1, -2, ... as the numbers 0, 1, 2, 3, ...
+#[inline]
+pub(super) fn put_signed(out: &mut Vec<u8>, number: i64) {
+    put_number(out, (number << 1 ^ number >> 63) as u64);
 }
 
 pub(super) fn put_string(out: &mut Vec<u8>, bytes: &[u8]) {
@@ -51,7 +61,37 @@ impl<'a> Fields<'a> {
         Ok(self.bytes(1)?[0])
     }
 
+    pub(super) fn take_rest(&mut self) -> &'a [u8] {
+        std::mem::take(&mut self.rest)
+    }
+
+    /// Four bytes, the lowest first.
+    pub(super) fn word(&mut self) -> Result<u32> {
+        Ok(u32::from_le_bytes(self.bytes(4)?.try_into().expect("four bytes")))
+    }
+
+    #[inline(always)]
     pub(super) fn number(&mut self) -> Result<u64> {
+        match *self.rest {
+            [low @ ..0x80, ref rest @ ..] => {
+                self.rest = rest;
+                Ok(low.into())
+            }
+            [low, high @ ..0x80, ref rest @ ..] => {
+                self.rest = rest;
+                Ok(u64::from(low & 0x7f) | u64::from(high) << 7)
+            }
+            _ => self.long_number(),
+        }
+    }
+
+    /// Reads what [`put_signed`] wrote.
+    #[inline(always)]
+    pub(super) fn signed(&mut self) -> Result<i64> {
+        self.number().map(|number| (number >> 1) as i64 ^ -(number as i64 & 1))
+    }
+
+    fn long_number(&mut self) -> Result<u64> {
         let mut number = 0u128;
         for shift in (0..u64::BITS).step_by(7) {
             let byte = self.byte()?;
@@ -65,6 +105,11 @@ impl<'a> Fields<'a> {
 
     pub(super) fn count(&mut self) -> Result<usize> {
         usize::try_from(self.number()?).map_err(|_| Error::refused("a count is too large"))
+    }
+
+    pub(super) fn count_up_to(&mut self, most: usize) -> Result<usize> {
+        let count = self.count()?;
+        if count <= most { Ok(count) } else { Err(Error::damaged("a number is out of range")) }
     }
 
     pub(super) fn string(&mut self) -> Result<&'a [u8]> {
@@ -93,6 +138,10 @@ impl<'a> Fields<'a> {
     /// Checks that only padding is left.
     pub(super) fn finish(mut self) -> Result<()> {
         self.skip_padding()?;
+        self.expect_end()
+    }
+
+    pub(super) fn expect_end(&self) -> Result<()> {
         match self.rest {
             [] => Ok(()),
             _ => Err(Error::damaged("there are bytes left over")),

@@ -1,11 +1,58 @@
 //! One block of an archive, found but not yet checked or decoded.
 
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+
 use bytes::Bytes;
 
-use super::header::{Header, Traits};
+use super::header::{Header, Origin, Traits};
+use super::lifted::{self, Lifted};
 use super::{body, encode};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::grammar::{Block, Extent};
+
+/// What a frame holds, as far as it must be decoded to be searched.
+pub(crate) enum Content {
+    Block(Block),
+    Lifted(Box<Lifted>),
+}
+
+impl Content {
+    /// The block itself, or the skeleton of a lifted one.
+    pub(crate) fn grammar(&self) -> &Block {
+        match self {
+            Self::Block(block) => block,
+            Self::Lifted(lifted) => lifted.skeleton(),
+        }
+    }
+
+    /// For a reader that knows nothing of columns. A lifted block becomes plain text.
+    pub(crate) fn into_block(self) -> Result<Block> {
+        match self {
+            Self::Block(block) => Ok(block),
+            Self::Lifted(lifted) => lifted.to_text(),
+        }
+    }
+
+    /// The same, for a caller that keeps this.
+    pub(crate) fn to_block(&self) -> Result<Cow<'_, Block>> {
+        match self {
+            Self::Block(block) => Ok(Cow::Borrowed(block)),
+            Self::Lifted(lifted) => lifted.to_text().map(Cow::Owned),
+        }
+    }
+
+    /// Like [`Block::expand`]. No text is handed over unless all checksums hold.
+    pub(crate) fn expand<B>(
+        &self,
+        emit: impl FnMut(&[u8]) -> ControlFlow<B>,
+    ) -> Result<ControlFlow<B>> {
+        match self {
+            Self::Block(block) => block.expand(emit),
+            Self::Lifted(lifted) => lifted.check_sections().and_then(|()| lifted.expand(emit)),
+        }
+    }
+}
 
 /// A block whose header is sound. Dropping it leaves its body unread.
 #[derive(Clone, Debug)]
@@ -16,6 +63,7 @@ pub(crate) struct Frame {
     pub(super) start: Extent,
     /// Where its header lies in the input.
     pub(super) offset: u64,
+    pub(super) follows_newline: bool,
 }
 
 impl Frame {
@@ -32,36 +80,53 @@ impl Frame {
         self.header.traits
     }
 
-    /// Verifies the body's checksum and unpacks it.
-    pub(crate) fn decode(&self) -> Result<Block> {
-        self.check_body()?;
-        let body = match self.header.mask {
+    /// Whether the text just before it is known to end in a newline.
+    pub(crate) fn follows_newline(&self) -> bool {
+        self.follows_newline
+    }
+
+    /// The bytes that its body takes in the input.
+    pub(crate) fn stored_len(&self) -> u64 {
+        self.header.body_len
+    }
+
+    /// Verifies the header's checksum of the body and unpacks it, apart from any columns.
+    pub(crate) fn open(&self) -> Result<Content> {
+        let (origin, header) = (self.origin(), &self.header);
+        let body = match header.mask {
             0 => self.body.clone(),
             mask => self.body.iter().map(|byte| byte ^ mask).collect(),
         };
-        body::decode(self.header.kind, &body, self.header.extent.bytes)
-            .map_err(|cause| self.fault(cause))
+        if header.is_lifted() {
+            origin.check(lifted::checked_part(&body), header.body_checksum)?;
+            return Ok(Content::Lifted(Lifted::open(body, header, origin)?.into()));
+        }
+        self.check_body()?;
+        let block = body::decode(header.kind, &body, header.extent.bytes);
+        block.map(Content::Block).map_err(|cause| origin.fault(cause))
     }
 
-    /// Decodes, and also checks all that the header says about the text.
-    pub(crate) fn verify(&self) -> Result<Block> {
-        let block = self.decode()?;
-        let measured = encode::measure(&block).map_err(|cause| self.fault(cause))?;
-        if measured != (self.extent(), self.traits()) {
-            return Err(self.fault("its text is not as its header says"));
+    /// Opens it, and also checks the columns and all that the header says about the text.
+    pub(crate) fn verify(&self) -> Result<Content> {
+        let content = self.open()?;
+        match &content {
+            Content::Lifted(lifted) => lifted.verify()?,
+            Content::Block(block) => {
+                let measured =
+                    encode::measure(block).map_err(|cause| self.origin().fault(cause))?;
+                if measured != (self.extent(), self.traits()) {
+                    return Err(self.origin().fault("its text is not as its header says"));
+                }
+            }
         }
-        Ok(block)
+        Ok(content)
     }
 
     pub(super) fn check_body(&self) -> Result<()> {
-        if crc32fast::hash(&self.body) != self.header.body_checksum {
-            return Err(self.fault("damaged: its checksum does not match"));
-        }
-        Ok(())
+        self.origin().check(&self.body, self.header.body_checksum)
     }
 
-    fn fault(&self, cause: impl std::fmt::Display) -> Error {
-        let number = self.header.place.frames.saturating_add(1);
-        Error::damaged(format!("block {number} at byte {}: {cause}", self.offset))
+    fn origin(&self) -> Origin {
+        Origin { frames: self.header.place.frames, offset: self.offset }
     }
 }

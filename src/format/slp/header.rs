@@ -7,7 +7,14 @@ use crate::grammar::{Extent, too_long};
 /// The first bytes of every frame, and so of every archive.
 pub(crate) const MAGIC: [u8; 4] = *b"\x89SLP";
 
-const VERSION: u8 = 1;
+/// A version of the format.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Version {
+    One = 1,
+    /// Adds lifted blocks.
+    #[default]
+    Two = 2,
+}
 
 /// A header states its length in one byte.
 pub(super) const MAX_HEADER_LEN: usize = u8::MAX as usize;
@@ -31,6 +38,7 @@ impl Kind {
     pub(super) const ZSTD: Self = Self(2);
     pub(super) const PLAIN: Self = Self(3);
     pub(super) const DENSE: Self = Self(4);
+    pub(super) const LIFTED: Self = Self(5);
 
     pub(super) fn is_optional(self) -> bool {
         self.0 >= 0x80
@@ -70,6 +78,7 @@ impl Place {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Header {
+    pub(super) version: Version,
     pub(super) kind: Kind,
     pub(super) traits: Traits,
     /// Every byte of the body is stored XORed with this.
@@ -78,6 +87,29 @@ pub(super) struct Header {
     pub(super) extent: Extent,
     pub(super) place: Place,
     pub(super) body_checksum: u32,
+}
+
+/// Which block of an input something comes from, for messages.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Origin {
+    /// The frames before it in its archive.
+    pub(super) frames: u64,
+    /// Where its header lies in the input.
+    pub(super) offset: u64,
+}
+
+impl Origin {
+    pub(super) fn fault(self, cause: impl std::fmt::Display) -> Error {
+        let number = self.frames.saturating_add(1);
+        Error::damaged(format!("block {number} at byte {}: {cause}", self.offset))
+    }
+
+    pub(super) fn check(self, bytes: &[u8], checksum: u32) -> Result<()> {
+        match crc32fast::hash(bytes) == checksum {
+            true => Ok(()),
+            false => Err(self.fault("damaged: its checksum does not match")),
+        }
+    }
 }
 
 /// Whether `bytes` start with a whole header whose checksum holds, of whatever version.
@@ -110,9 +142,11 @@ impl Header {
     /// Reads what [`sound_header`] returned.
     pub(super) fn parse(header: &[u8]) -> Result<Self> {
         let newer = |what| Error::refused(format!("{what} needs a newer version of this program"));
-        if header[VERSION_AT] != VERSION {
-            return Err(newer(format!("version {} of the .slp format", header[VERSION_AT])));
-        }
+        let version = match header[VERSION_AT] {
+            1 => Version::One,
+            2 => Version::Two,
+            other => return Err(newer(format!("version {other} of the .slp format"))),
+        };
         let malformed = || Error::damaged("a block header is malformed");
         let (fields, &body_checksum) = header[..header.len() - 4]
             .get(LEN_AT + 1..)
@@ -125,6 +159,7 @@ impl Header {
         let mut numbers = Fields::new(numbers);
         let mut number = || numbers.number().map_err(|_| malformed());
         let header = Self {
+            version,
             kind: Kind(kind),
             mask,
             body_len: number()?,
@@ -147,14 +182,18 @@ impl Header {
         if consistent { Ok(header) } else { Err(malformed()) }
     }
 
+    pub(super) fn is_lifted(self) -> bool {
+        self.kind == Kind::LIFTED && self.version >= Version::Two
+    }
+
     pub(super) fn to_bytes(self) -> Vec<u8> {
-        let Self { kind, traits, mask, body_len, extent, place, body_checksum } = self;
+        let Self { version, kind, traits, mask, body_len, extent, place, body_checksum } = self;
         let mut out = MAGIC.to_vec();
         let flag = |is_set, flag| if is_set { flag } else { 0 };
         let flags = flag(traits.ends_line, ENDS_LINE)
             | flag(traits.first_nul.is_some(), HAS_NUL)
             | flag(traits.may_start_utf16, MAY_START_UTF16);
-        out.extend([VERSION, 0, kind.0, flags, mask]);
+        out.extend([version as u8, 0, kind.0, flags, mask]);
         let Place { frames, text } = place;
         let numbers = [body_len, extent.bytes, extent.lines, frames, text.bytes, text.lines];
         for number in numbers.into_iter().chain(traits.first_nul) {

@@ -14,6 +14,7 @@ mod header;
 #[cfg_attr(target_arch = "x86_64", path = "kernels/avx2.rs")]
 #[cfg_attr(not(target_arch = "x86_64"), path = "kernels/none.rs")]
 mod kernels;
+pub(crate) mod lifted;
 mod reader;
 mod rules;
 #[cfg(test)]
@@ -21,8 +22,8 @@ mod tests;
 mod writer;
 
 pub(crate) use body::plain_width;
-pub(crate) use encode::{Packing, encode_block};
-pub(crate) use frame::Frame;
-pub(crate) use header::{MAGIC, Traits, starts_archive};
+pub(crate) use encode::{EncodedBlock, Packing, encode_block};
+pub(crate) use frame::{Content, Frame};
+pub(crate) use header::{MAGIC, Traits, Version, starts_archive};
 pub(crate) use reader::FrameReader;
 pub(crate) use writer::Writer;

@@ -17,6 +17,8 @@ pub(crate) struct FrameReader {
     base: Extent,
     /// The latest frame's header, unless damage came after it.
     latest: Option<Header>,
+    /// Whether the latest text ended in a newline, unless damage came after it.
+    follows_newline: bool,
     /// Whether damage has been reported since the latest frame.
     lost: bool,
     /// A sound frame, held back while the gap before it is reported.
@@ -27,7 +29,16 @@ pub(crate) struct FrameReader {
 impl FrameReader {
     pub(crate) fn new(source: Source) -> Self {
         let (expected, base) = Default::default();
-        Self { source, expected, base, latest: None, lost: false, held: None, ended: false }
+        Self {
+            source,
+            expected,
+            base,
+            latest: None,
+            follows_newline: false,
+            lost: false,
+            held: None,
+            ended: false,
+        }
     }
 
     /// A second reader from the same place, if the input is one that can be read twice.
@@ -68,8 +79,11 @@ impl FrameReader {
             return Err(Error::damaged(format!("block {number} is repeated at byte {offset}")));
         }
         let gap = self.gap_before(header.place, offset)?;
-        let frame =
-            Frame { header, body, start: checked_sum(self.base, header.place.text)?, offset };
+        let follows_newline = self.follows_newline && self.latest.is_some() && gap.is_none();
+        self.follows_newline =
+            if header.extent.bytes > 0 { header.traits.ends_line } else { follows_newline };
+        let start = checked_sum(self.base, header.place.text)?;
+        let frame = Frame { header, body, start, offset, follows_newline };
         let end = checked_sum(frame.start, header.extent)?;
         self.expected = header.place.after(header.extent)?;
         if header.kind == Kind::END {

@@ -163,7 +163,8 @@ fn every_flip_and_cut_of_an_archive_is_reported() {
 #[test]
 fn a_full_disk_leaves_only_the_input() {
     let scratch = Scratch::new();
-    scratch.write("a", log(5000));
+    let mut rng = fastrand::Rng::with_seed(1);
+    scratch.write("a", Vec::from_iter((0..5000).map(|_| rng.u8(b'a'..=b'z'))));
     assert_fails(&shell(&scratch, r#"ulimit -f 1; "$0" compress --rm a"#), "a.slp: File too large");
     slp(&scratch, "compress --rm a").prints("");
     assert_fails(

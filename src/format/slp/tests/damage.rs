@@ -110,7 +110,7 @@ fn a_skipped_body_is_not_checked() {
     archive[at] = b'x';
     let frames: Vec<_> = frames(&archive).map(Result::unwrap).collect();
     assert_eq!(frames[0].extent(), Extent { bytes: 3, lines: 1 });
-    assert!(frames[0].decode().is_err() && frames[1].decode().is_ok());
+    assert!(frames[0].open().is_err() && frames[1].open().is_ok());
 }
 
 #[test]
@@ -138,7 +138,7 @@ fn with_header_byte(at: usize, byte: u8) -> Vec<u8> {
 #[test]
 fn what_a_later_version_may_add_is_refused_or_ignored() {
     let (version, kind, flags) = (4, 6, 7);
-    for (at, byte) in [(version, 2), (kind, 5), (flags, 0x11)] {
+    for (at, byte) in [(version, 3), (kind, 5), (flags, 0x11)] {
         let Outcome { blocks, faults } = Outcome::of(&with_header_byte(at, byte));
         assert!(blocks.is_empty() && faults[0].contains("needs a newer version"), "{faults:?}");
     }

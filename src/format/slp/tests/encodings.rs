@@ -8,7 +8,7 @@ use crate::grammar::with_grammar;
 fn round_trip(block: &Block, packing: Packing) -> (Kind, Block) {
     let archive = archive_of([encode_block(block, packing).unwrap()]);
     let frame = frames(&archive).next().unwrap().unwrap();
-    (frame.header.kind, frame.verify().unwrap())
+    (frame.header.kind, frame.verify().and_then(Content::into_block).unwrap())
 }
 
 #[test]
@@ -65,9 +65,9 @@ fn the_longest_text_fits_and_a_longer_one_is_refused() {
     let archive = archive_of([plain(&block)]);
     let frame = frames(&archive).next().unwrap().unwrap();
     assert_eq!(frame.extent(), Extent { bytes: u64::MAX, lines: u64::MAX });
-    assert_eq!(frame.verify().unwrap().text_len(), u64::MAX);
+    assert_eq!(frame.verify().and_then(Content::into_block).unwrap().text_len(), u64::MAX);
 
-    let mut writer = Writer::new(Vec::new());
+    let mut writer = Writer::new(Vec::new(), Version::One);
     writer.write(&plain(&block)).unwrap();
     assert!(writer.write(&plain(&text_block("x"))).is_err());
     let fault = frames(&archive.repeat(2)).find_map(Result::err).unwrap();

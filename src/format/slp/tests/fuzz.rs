@@ -12,7 +12,7 @@ fn read_all(archive: &[u8]) -> bool {
     for (count, frame) in frames(archive).enumerate() {
         assert!(count <= archive.len(), "the reader does not end");
         if let Ok(frame) = frame
-            && let Ok(block) = frame.verify()
+            && let Ok(block) = frame.verify().and_then(Content::into_block)
             && block.text_len() <= MOST_EXPANDED
         {
             assert_eq!(text_block(text_of(&block)).extent(b'\n').unwrap(), frame.extent());

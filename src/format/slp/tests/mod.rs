@@ -50,7 +50,7 @@ fn plain(block: &Block) -> EncodedBlock {
 }
 
 fn archive_of(blocks: impl IntoIterator<Item = EncodedBlock>) -> Vec<u8> {
-    let mut writer = Writer::new(Vec::new());
+    let mut writer = Writer::new(Vec::new(), Version::One);
     blocks.into_iter().for_each(|block| writer.write(&block).unwrap());
     writer.finish().unwrap()
 }
@@ -86,7 +86,9 @@ impl Outcome {
     fn of(archive: &[u8]) -> Self {
         let mut outcome = Self::default();
         for frame in frames(archive) {
-            match frame.and_then(|frame| Ok((frame.start(), frame.verify()?))) {
+            match frame.and_then(|frame| {
+                Ok((frame.start(), frame.verify().and_then(Content::into_block)?))
+            }) {
                 Ok((start, block)) => outcome.blocks.push((start, text_of(&block))),
                 Err(fault) => outcome.faults.push(fault.to_string()),
             }
