@@ -10,15 +10,28 @@ use crate::{Bench, Result};
 
 pub struct Corpus {
     pub name: String,
+    /// Ends with a newline.
     pub text: PathBuf,
+    pub size: u64,
+    pub lines: u64,
     /// Reported, but left out of the means.
     pub is_aside: bool,
 }
 
 impl Corpus {
-    pub fn at(text: &Path, is_aside: bool) -> Result<Self> {
-        let name = text.file_name().ok_or("a corpus must be a file")?.display().to_string();
-        Ok(Self { name, text: text.to_owned(), is_aside })
+    /// A text without a final newline is replaced by a copy in `folder` that has one, so that
+    /// joining it to itself merges no lines.
+    pub fn at(path: &Path, folder: &Path, is_aside: bool) -> Result<Self> {
+        let name = path.file_name().ok_or("a corpus must be a file")?.display().to_string();
+        let mut bytes = fs::read(path).map_err(|error| format!("{}: {error}", path.display()))?;
+        let mut text = path.to_owned();
+        if !bytes.ends_with(b"\n") {
+            bytes.push(b'\n');
+            text = folder.join(format!("{name}.with-newline"));
+            fs::write(&text, &bytes)?;
+        }
+        let lines = memchr::memchr_iter(b'\n', &bytes).count() as u64;
+        Ok(Self { name, text, size: bytes.len() as u64, lines, is_aside })
     }
 
     pub fn generated(folder: &Path, name: &str, kind: Kind, size: u64) -> Result<Self> {
@@ -26,7 +39,7 @@ impl Corpus {
         let mut output = BufWriter::new(File::create(&path)?);
         generate(kind, 1, size, &mut output)?;
         output.flush()?;
-        Self::at(&path, false)
+        Self::at(&path, folder, false)
     }
 
     pub fn label(&self) -> String {
@@ -49,10 +62,11 @@ impl Corpus {
     }
 }
 
-/// A command that wants a file's name, and writes the file compressed to standard output.
+/// A command that compresses a file named after it, or else its input, to standard output.
 pub fn compressor(bench: &Bench, suffix: &str) -> Job {
     match suffix {
         "slp" => Job::new(&bench.slp, &["compress", "-c"]),
+        "v1.slp" => Job::new(&bench.slp, &["compress", "-c", "--format", "slp1"]),
         "fast.slp" => Job::new(&bench.slp, &["compress", "-c", "--fast"]),
         "best.slp" => Job::new(&bench.slp, &["compress", "-c", "--best"]),
         "rp" => Job::new(&bench.slp, &["compress", "-c", "--format", "rp"]),

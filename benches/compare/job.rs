@@ -1,33 +1,20 @@
-//! Runs whole processes in alternation, and checks that they agree.
+//! Runs whole processes.
 
 use std::ffi::{OsStr, OsString};
-use std::io::Read;
+use std::io::{self, Read, Write};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::Result;
+use tempfile::NamedTempFile;
 
-/// A slow job stops after three runs once it has had this long.
-const TIME_PER_JOB: Duration = Duration::from_millis(700);
+use crate::Result;
+use crate::answer::Answer;
 
 /// A command, or a pipeline of them.
 #[derive(Clone, Debug)]
 pub struct Job {
     stages: Vec<Vec<OsString>>,
     locale: &'static str,
-}
-
-/// A digest of what a job printed.
-pub type Answer = (u64, u32);
-
-/// What a job's answer is held to.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    /// It must give the expected answer, or the benchmark fails.
-    Ours,
-    /// If it gives another answer, it gets no time.
-    Peer,
-    Unchecked,
 }
 
 impl Job {
@@ -54,17 +41,18 @@ impl Job {
         Self { locale, ..self }
     }
 
-    fn spawn(&self, output: Stdio) -> Result<Vec<Child>> {
+    fn spawn(&self, input: Stdio, output: Stdio) -> Result<Vec<Child>> {
         let (mut children, mut output) = (Vec::<Child>::new(), Some(output));
+        let mut input = Some(input);
         for stage in &self.stages {
-            let input = children.last_mut().and_then(|child| child.stdout.take());
+            let previous = children.last_mut().and_then(|child| child.stdout.take());
             let is_last = children.len() + 1 == self.stages.len();
             let child = Command::new(&stage[0])
                 .args(&stage[1..])
                 .env("LC_ALL", self.locale)
                 // Cargo's library path would slow the start of every process.
                 .env_remove("LD_LIBRARY_PATH")
-                .stdin(input.map_or(Stdio::null(), Stdio::from))
+                .stdin(previous.map(Stdio::from).or(input.take()).ok_or("no pipe")?)
                 .stdout(output.take_if(|_| is_last).unwrap_or_else(Stdio::piped))
                 .spawn();
             children.push(child.map_err(|error| format!("{}: {error}", stage[0].display()))?);
@@ -82,17 +70,15 @@ impl Job {
     }
 
     /// Runs with the output going to `output`.
-    pub fn run_into(&self, output: impl Into<Stdio>) -> Result<Duration> {
-        let start = Instant::now();
-        self.wait(self.spawn(output.into())?)?;
-        Ok(start.elapsed())
+    pub fn run_into(&self, output: impl Into<Stdio>) -> Result<()> {
+        self.wait(self.spawn(Stdio::null(), output.into())?)
     }
 
     /// Runs with the output going to a pipe: grep stops early when it writes to /dev/null.
-    fn run(&self, mut take: impl FnMut(&[u8])) -> Result<Duration> {
+    pub fn run(&self, mut take: impl FnMut(&[u8])) -> Result<Duration> {
         let mut buffer = vec![1; 128 << 10];
         let start = Instant::now();
-        let mut children = self.spawn(Stdio::piped())?;
+        let mut children = self.spawn(Stdio::null(), Stdio::piped())?;
         let mut output =
             children.last_mut().and_then(|child| child.stdout.take()).ok_or("no pipe")?;
         while let count @ 1.. = output.read(&mut buffer)? {
@@ -109,48 +95,69 @@ impl Job {
     }
 
     pub fn answer(&self) -> Result<Answer> {
-        let (mut len, mut checksum) = (0, crc32fast::Hasher::new());
-        self.run(|bytes| {
-            len += bytes.len() as u64;
-            checksum.update(bytes);
-        })?;
-        Ok((len, checksum.finalize()))
+        let mut answer = Answer::default();
+        self.run(|bytes| answer.push(bytes))?;
+        Ok(answer)
     }
 
-    /// The most resident memory of the last stage, in MB, as GNU time reports it.
-    pub fn peak_memory(&self) -> Result<f64> {
-        let report = tempfile::NamedTempFile::new()?;
-        let mut timed = self.clone();
+    /// The same job, with its last stage run by GNU time.
+    pub fn gauged(mut self, gauge: &MemoryGauge) -> Self {
         let prefix = ["time", "-q", "-f", "%M", "-o"].map(OsString::from);
-        let stage = timed.stages.last_mut().expect("a job has a stage");
-        stage.splice(0..0, prefix.into_iter().chain([report.path().into()]));
-        timed.run(|_| ())?;
-        Ok(std::fs::read_to_string(report.path())?.trim().parse::<f64>()? * 1024.0 / 1e6)
+        let stage = self.stages.last_mut().expect("a job has a stage");
+        stage.splice(0..0, prefix.into_iter().chain([gauge.0.path().into()]));
+        self
+    }
+
+    pub fn peak_megabytes(&self) -> Result<f64> {
+        let gauge = MemoryGauge::new()?;
+        self.clone().gauged(&gauge).run(|_| ())?;
+        gauge.peak_megabytes()
     }
 }
 
-/// The median time of each job in milliseconds, or NaN for a peer that gives another answer.
-pub fn race(jobs: &[(Role, Job)], expected: Option<Answer>, runs: usize) -> Result<Vec<f64>> {
-    let mut times: Vec<Option<Vec<Duration>>> = Vec::new();
-    for (role, job) in jobs {
-        let agrees = Some(job.answer()?) == expected || *role == Role::Unchecked;
-        if !agrees && *role == Role::Ours {
-            return Err(format!("wrong answer: {job:?}").into());
-        }
-        times.push(agrees.then(Vec::new));
+/// Receives the most resident memory of a job.
+pub struct MemoryGauge(NamedTempFile);
+
+impl MemoryGauge {
+    pub fn new() -> Result<Self> {
+        Ok(Self(NamedTempFile::new()?))
     }
-    for run in 0..runs {
-        for ((_, job), times) in jobs.iter().zip(&mut times) {
-            if let Some(times) = times
-                && (run < 3 || times.iter().sum::<Duration>() < TIME_PER_JOB)
-            {
-                times.push(job.run(|_| ())?);
-            }
-        }
+
+    pub fn peak_megabytes(&self) -> Result<f64> {
+        Ok(std::fs::read_to_string(self.0.path())?.trim().parse::<f64>()? * 1024.0 / 1e6)
     }
-    let median = |mut times: Vec<Duration>| {
-        times.sort();
-        times[times.len() / 2].as_secs_f64() * 1e3
-    };
-    Ok(times.into_iter().map(|times| times.map_or(f64::NAN, median)).collect())
+}
+
+/// Pipes what `produce` writes to all the jobs at once, and returns what each printed. That must
+/// fit in a pipe, since it is read only at the end.
+pub fn feed(jobs: &[Job], produce: impl FnOnce(&mut Tee) -> io::Result<()>) -> Result<Vec<String>> {
+    let (mut running, mut tee) = (Vec::new(), Tee(Vec::new()));
+    for job in jobs {
+        let ((input, to_job), (from_job, output)) = (io::pipe()?, io::pipe()?);
+        running.push((job, job.spawn(input.into(), output.into())?, from_job));
+        tee.0.push(to_job);
+    }
+    let produced = produce(&mut tee);
+    drop(tee);
+    let mut outputs = Vec::new();
+    for (job, children, output) in running {
+        outputs.push(io::read_to_string(output)?);
+        job.wait(children)?;
+    }
+    produced?;
+    Ok(outputs)
+}
+
+/// Writes the same bytes to several pipes.
+pub struct Tee(Vec<io::PipeWriter>);
+
+impl Write for Tee {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.iter_mut().try_for_each(|pipe| pipe.write_all(bytes))?;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

@@ -1,39 +1,35 @@
 //! Times `zgrep` and `slp` against their peers, as whole processes: `cargo bench --bench compare`.
 
+mod answer;
 mod chart;
+mod copies;
 mod corpus;
+mod figures;
 #[path = "../../bench-data/generator.rs"]
 mod generator;
 mod job;
-mod searches;
-mod sizes;
+mod page;
+mod query;
+mod race;
+mod suites;
 mod table;
 mod tool;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::time::{Duration, Instant};
 
 use clap::Parser;
 
 use crate::corpus::Corpus;
 use crate::generator::Kind;
+use crate::query::Query;
+use crate::race::Effort;
+use crate::suites::SUITES;
 
 type Error = Box<dyn std::error::Error>;
 type Result<T, E = Error> = std::result::Result<T, E>;
-
-/// Each suite returns its tables.
-type Suite = fn(&Bench) -> Result<String>;
-
-const SUITES: [(&str, Suite); 7] = [
-    ("count", searches::count),
-    ("flags", searches::flags),
-    ("print", searches::print),
-    ("hard", searches::hard),
-    ("archive", sizes::archive),
-    ("many", sizes::many),
-    ("scale", sizes::scale),
-];
 
 /// Needs ripgrep, ugrep, zstd, lz4, gzip, ncompress, GNU grep and GNU time.
 #[derive(Parser)]
@@ -43,14 +39,26 @@ struct Flags {
     /// A text to report beside the others, outside the means
     #[arg(long, value_name = "FILE")]
     aside: Vec<PathBuf>,
-    /// What to measure; `scale` needs 7 GB of disk
+    /// What to measure [default: everything]
     #[arg(long, value_delimiter = ',', value_parser = SUITES.map(|suite| suite.0))]
-    #[arg(default_value = "count,flags,print,hard,archive,many")]
     suites: Vec<String>,
     /// Extended patterns, one a line [default: bench-data/patterns.txt]
     #[arg(long, value_name = "FILE")]
     patterns: Option<PathBuf>,
-    /// Timed runs of each command; slow ones get three
+    /// Searches for particular corpora, by file name [default: bench-data/queries.tsv]
+    #[arg(long, value_name = "FILE")]
+    queries: Option<PathBuf>,
+    /// Join archives up to this much text; `scale` takes this and ten times this
+    #[arg(long, value_name = "MB", default_value_t = 1000, value_parser = clap::value_parser!(u32).range(1..))]
+    size: u32,
+    /// The same for `hard`, where a gigabyte takes seconds [default: a quarter of --size]
+    #[arg(long, value_name = "MB")]
+    hard_size: Option<u32>,
+    /// Stop repeating a command after this long (a fifth of it for short searches, three times it
+    /// for compressing, decompressing and `scale`)
+    #[arg(long, value_name = "MS", default_value_t = 700)]
+    time: u64,
+    /// The most timed runs of each command
     #[arg(long, default_value_t = 15, value_parser = clap::value_parser!(u16).range(1..))]
     runs: u16,
     /// Keep the compressed copies in this folder, and use those found there
@@ -73,7 +81,11 @@ struct Flags {
 struct Bench {
     corpora: Vec<Corpus>,
     patterns: String,
-    runs: usize,
+    queries: Vec<Query>,
+    /// Bytes of text in a joined archive.
+    size: u64,
+    hard_size: u64,
+    effort: Effort,
     folder: PathBuf,
     zgrep: PathBuf,
     slp: PathBuf,
@@ -88,18 +100,21 @@ impl Bench {
     }
 }
 
-/// Replaces what stands between a suite's two markers in the page.
-fn update_page(page: &Path, suite: &str, tables: &str) -> Result<()> {
-    let (text, marker) = (fs::read_to_string(page)?, format!("<!-- {suite} -->\n"));
-    let [before, _, after] = text.split(&marker).collect::<Vec<_>>()[..] else {
-        return Err(format!("{} lacks the markers of {suite}", page.display()).into());
-    };
-    Ok(fs::write(page, format!("{before}{marker}\n{tables}\n{marker}{after}"))?)
+fn read_or(path: Option<&Path>, default: &str) -> Result<String> {
+    let Some(path) = path else { return Ok(default.to_owned()) };
+    Ok(fs::read_to_string(path).map_err(|error| format!("{}: {error}", path.display()))?)
 }
 
 fn run(flags: Flags) -> Result<()> {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
+    let page = docs.join("performance.md");
+    let mut suites = SUITES.to_vec();
+    suites
+        .retain(|suite| flags.suites.is_empty() || flags.suites.iter().any(|name| name == suite.0));
+    if flags.docs {
+        page::check_markers(&page, &Vec::from_iter(suites.iter().map(|suite| suite.0)))?;
+    }
     fs::create_dir_all(flags.keep.as_deref().unwrap_or(target))?;
     let scratch = tempfile::tempdir_in(flags.keep.as_deref().unwrap_or(target))?;
     let folder = flags.keep.unwrap_or_else(|| scratch.path().to_owned());
@@ -109,32 +124,39 @@ fn run(flags: Flags) -> Result<()> {
         corpora.push(Corpus::generated(&folder, name, kind, 40_000_000)?);
     }
     for (paths, is_aside) in [(&flags.corpora, false), (&flags.aside, true)] {
-        corpora.extend(
-            paths.iter().map(|path| Corpus::at(path, is_aside)).collect::<Result<Vec<_>>>()?,
-        );
+        for path in paths {
+            corpora.push(Corpus::at(path, &folder, is_aside)?);
+        }
     }
     let program =
         |name, built: &str| flags.programs.as_ref().map_or(built.into(), |dir| dir.join(name));
+    let size = u64::from(flags.size) * 1_000_000;
     let bench = Bench {
         corpora,
-        patterns: match &flags.patterns {
-            Some(path) => fs::read_to_string(path)?,
-            None => include_str!("../../bench-data/patterns.txt").to_owned(),
-        },
-        runs: flags.runs.into(),
+        patterns: read_or(
+            flags.patterns.as_deref(),
+            include_str!("../../bench-data/patterns.txt"),
+        )?,
+        queries: query::parse(&read_or(
+            flags.queries.as_deref(),
+            include_str!("../../bench-data/queries.tsv"),
+        )?)?,
+        size,
+        hard_size: flags.hard_size.map_or(size / 4, |megabytes| u64::from(megabytes) * 1_000_000),
+        effort: Effort { runs: flags.runs.into(), time: Duration::from_millis(flags.time) },
         folder,
         zgrep: program("zgrep", env!("CARGO_BIN_EXE_zgrep")),
         slp: program("slp", env!("CARGO_BIN_EXE_slp")),
         gzip_zgrep: flags.gzip_zgrep,
         chart: if flags.docs { &docs } else { target }.join("performance.svg"),
     };
-    for (name, suite) in
-        SUITES.iter().filter(|suite| flags.suites.iter().any(|name| name == suite.0))
-    {
+    for (name, suite) in suites {
+        let start = Instant::now();
         let tables = suite(&bench)?;
+        eprintln!("{name} took {:.0?}", start.elapsed());
         println!("## {name}\n\n{tables}");
         if flags.docs {
-            update_page(&docs.join("performance.md"), name, &tables)?;
+            page::update(&page, name, &tables)?;
         }
     }
     Ok(())

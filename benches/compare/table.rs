@@ -25,7 +25,7 @@ impl Table {
     }
 }
 
-/// NaN stands for a peer that gave another answer, and is left out.
+/// NaN stands for a case that does not apply or a peer's other answer, and is left out.
 pub fn geometric_mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let logs: Vec<f64> = values.into_iter().filter(|v| !v.is_nan()).map(f64::ln).collect();
     (logs.iter().sum::<f64>() / logs.len() as f64).exp()
@@ -34,7 +34,7 @@ pub fn geometric_mean(values: impl IntoIterator<Item = f64>) -> f64 {
 /// About three significant digits.
 pub fn figure(value: f64) -> String {
     match value {
-        _ if value.is_nan() => "differs".into(),
+        _ if value.is_nan() => "n/a".into(),
         100.0.. => format!("{value:.0}"),
         10.0.. => format!("{value:.1}"),
         _ => format!("{value:.2}"),
@@ -43,4 +43,16 @@ pub fn figure(value: f64) -> String {
 
 pub fn ratio(value: f64) -> String {
     figure(value) + if value.is_nan() { "" } else { "x" }
+}
+
+pub fn code(text: &str) -> String {
+    format!("`{text}`")
+}
+
+/// A size in bytes, as MB or GB.
+pub fn amount(bytes: u64) -> String {
+    match bytes as f64 {
+        bytes @ 1e9.. => format!("{} GB", bytes / 1e9),
+        bytes => format!("{} MB", bytes / 1e6),
+    }
 }

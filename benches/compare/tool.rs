@@ -1,8 +1,11 @@
 //! The ways to search a corpus that are compared.
 
+use crate::Result;
+use crate::answer::Answer;
+use crate::copies::Copies;
 use crate::corpus::Corpus;
-use crate::job::{Job, Role, race};
-use crate::{Bench, Result};
+use crate::job::Job;
+use crate::race::{Check, Effort, race};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Tool {
@@ -18,31 +21,62 @@ pub enum Tool {
     BareRead,
 }
 
-/// One search, as GNU grep's flags.
+pub const VERSION_2: Tool = Tool::Ours("slp");
+pub const VERSION_1: Tool = Tool::Ours("v1.slp");
+
+/// One search, as GNU grep's flags. It has either `-c` or `-n`.
 #[derive(Clone)]
 pub struct Search<'a> {
     pub flags: Vec<&'a str>,
     pub locale: &'static str,
-    /// Makes ripgrep match bytes, as the others do in the C locale.
-    pub needs_bytes: bool,
 }
 
 impl<'a> Search<'a> {
     pub fn new(flags: &[&'a str], pattern: &'a str) -> Self {
-        Self { flags: [flags, &["-E", "-e", pattern]].concat(), locale: "C", needs_bytes: false }
+        Self { flags: [flags, &["-a", "-E", "-e", pattern]].concat(), locale: "C" }
     }
 
-    fn ripgrep_flags(&self) -> Vec<&str> {
-        let mut flags = vec!["--no-config", "--include-zero"];
-        flags.extend(self.needs_bytes.then_some("--no-unicode"));
+    pub fn count(pattern: &'a str) -> Self {
+        Self::new(&["-c"], pattern)
+    }
+
+    pub fn ripgrep_flags(&self) -> Vec<&str> {
+        let mut flags = vec!["--no-config", "--include-zero", "--no-filename", "--encoding=none"];
+        // Ripgrep ignores the locale.
+        flags.extend((self.locale == "C").then_some("--no-unicode"));
         flags.extend(self.flags.iter().filter(|&&flag| flag != "-E"));
         flags
     }
+
+    fn grep_output(&self, corpus: &Corpus) -> Result<Vec<u8>> {
+        Job::new("grep", &self.flags).arg(&corpus.text).locale(self.locale).output()
+    }
+
+    pub fn selected_lines(&self, corpus: &Corpus) -> Result<u64> {
+        Ok(str::from_utf8(&self.grep_output(corpus)?)?.trim().parse()?)
+    }
+
+    /// Worked out from GNU grep's answer for one copy.
+    pub fn expected(&self, copies: &Copies) -> Result<Expected> {
+        let (output, count) = (self.grep_output(copies.corpus)?, copies.count);
+        let joined = if self.flags.contains(&"-c") {
+            Answer::count(str::from_utf8(&output)?.trim().parse::<u64>()? * count)
+        } else {
+            Answer::numbered(&output, copies.corpus.lines, count)?
+        };
+        Ok(Expected { joined, file_by_file: Answer::repeated(&output, count) })
+    }
+}
+
+pub struct Expected {
+    joined: Answer,
+    file_by_file: Answer,
 }
 
 impl Tool {
     pub fn label(self) -> String {
         match self {
+            VERSION_1 => "slpgrep, .slp version 1".into(),
             Self::Ours(suffix) => format!("slpgrep, .{suffix}"),
             Self::Ripgrep => "rg, plain text".into(),
             Self::Grep => "GNU grep, plain text".into(),
@@ -54,59 +88,69 @@ impl Tool {
         }
     }
 
-    pub fn job(self, bench: &Bench, corpus: &Corpus, search: &Search) -> Result<(Role, Job)> {
-        let stored = |suffix| corpus.stored(bench, suffix);
-        let (flags, rg) = (&search.flags, &search.ripgrep_flags());
-        let (role, job) = match self {
-            Self::Ours(suffix) => (Role::Ours, Job::new(&bench.zgrep, flags).arg(stored(suffix)?)),
-            Self::Ripgrep => (Role::Peer, Job::new("rg", rg).arg(&corpus.text)),
-            Self::Grep => (Role::Peer, Job::new("grep", flags).arg(&corpus.text)),
+    pub fn job(self, copies: &Copies, search: &Search) -> Result<Job> {
+        let (bench, flags, rg) = (copies.bench, &search.flags, &search.ripgrep_flags());
+        let job = match self {
+            Self::Ours(suffix) => Job::new(&bench.zgrep, flags).arg(copies.archive(suffix)?),
+            // Left to itself, ripgrep maps its files only when there are few.
+            Self::Ripgrep => Job::new("rg", rg).arg("--mmap").args(&copies.text_files()?),
+            Self::Grep => Job::new("grep", flags).arg(copies.text()?),
             Self::ZstdPipeline => {
-                (Role::Peer, Job::new("zstd", &["-dcq"]).arg(stored("zst")?).pipe("rg", rg))
+                Job::new("zstd", &["-dcq"]).arg(copies.archive("zst")?).pipe("rg", rg)
             }
             Self::Lz4Pipeline => {
-                (Role::Peer, Job::new("lz4", &["-dcq"]).arg(stored("lz4")?).pipe("rg", rg))
+                Job::new("lz4", &["-dcq"]).arg(copies.archive("lz4")?).pipe("rg", rg)
             }
-            Self::Ugrep => {
-                (Role::Peer, Job::new("ugrep", &["-zU"]).args(flags).arg(stored("zst")?))
-            }
+            Self::Ugrep => Job::new("ugrep", &["-zU"]).args(flags).arg(copies.archive("zst")?),
             Self::GzipZgrep(suffix) => {
-                (Role::Peer, Job::new(&bench.gzip_zgrep, flags).arg(stored(suffix)?))
+                Job::new(&bench.gzip_zgrep, flags).arg(copies.archive(suffix)?)
             }
             Self::BareRead => {
-                let input = format!("if={}", stored("slp")?.display());
-                let flags = [&input, "of=/dev/null", "bs=256k", "status=none"];
-                (Role::Unchecked, Job::new("dd", &flags))
+                let input = format!("if={}", copies.archive("slp")?.display());
+                Job::new("dd", &[&input, "of=/dev/null", "bs=256k", "status=none"])
             }
         };
-        Ok((role, job.locale(search.locale)))
+        Ok(job.locale(search.locale))
     }
 
-    /// For a race among different searches: the answer is checked here, not there.
-    pub fn checked_job(
-        self,
-        bench: &Bench,
-        corpus: &Corpus,
-        search: &Search,
-    ) -> Result<(Role, Job)> {
-        let (_, job) = self.job(bench, corpus, search)?;
-        if job.answer()? != Self::Grep.job(bench, corpus, search)?.1.answer()? {
-            return Err(format!("wrong answer: {job:?}").into());
+    pub fn check(self, expected: &Expected) -> Check {
+        match self {
+            Self::Ours(_) => Check::Ours(expected.joined),
+            Self::Ripgrep => Check::Peer(expected.file_by_file),
+            Self::BareRead => Check::Unchecked,
+            _ => Check::Peer(expected.joined),
         }
-        Ok((Role::Unchecked, job))
     }
 }
 
-/// Each tool's time, once its answer has been checked against GNU grep's on the text.
-pub fn compare(
-    bench: &Bench,
-    corpus: &Corpus,
-    search: &Search,
-    tools: &[Tool],
-) -> Result<Vec<f64>> {
-    let expected = Tool::Grep.job(bench, corpus, search)?.1.answer()?;
-    let jobs = tools.iter().map(|tool| tool.job(bench, corpus, search));
-    let times = race(&jobs.collect::<Result<Vec<_>>>()?, Some(expected), bench.runs)?;
-    eprintln!("{} {} {:?}: {times:.1?}", corpus.name, search.locale, search.flags);
+/// The milliseconds that each tool took for one search.
+pub struct Times(Vec<(Tool, f64)>);
+
+impl Times {
+    pub fn of(&self, tool: Tool) -> f64 {
+        self.0.iter().find(|entry| entry.0 == tool).expect("the tool was run").1
+    }
+
+    /// How many times as fast `tool` was as `other`.
+    pub fn speed_up(&self, tool: Tool, other: Tool) -> f64 {
+        self.of(other) / self.of(tool)
+    }
+}
+
+/// Checks each tool's answer and times it. The times also go to standard error.
+pub fn compare(copies: &Copies, search: &Search, tools: &[Tool], effort: Effort) -> Result<Times> {
+    let expected = search.expected(copies)?;
+    let jobs = tools.iter().map(|tool| Ok((tool.check(&expected), tool.job(copies, search)?)));
+    let times = race(&jobs.collect::<Result<Vec<_>>>()?, effort)?;
+    let times = Times(tools.iter().copied().zip(times).collect());
+    eprint!(
+        "{} x{}, {}, '{}'",
+        copies.corpus.name,
+        copies.count,
+        search.locale,
+        search.flags.join(" ")
+    );
+    times.0.iter().for_each(|(tool, time)| eprint!("\t{}: {time:.1} ms", tool.label()));
+    eprintln!();
     Ok(times)
 }
