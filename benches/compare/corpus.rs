@@ -54,7 +54,7 @@ impl Corpus {
             return Ok(given);
         }
         if !path.exists() {
-            let partial = bench.folder.join("partial");
+            let partial = bench.folder.join(format!("{name}.partial"));
             compressor(bench, suffix).arg(&self.text).run_into(File::create(&partial)?)?;
             fs::rename(partial, &path)?;
         }
@@ -73,7 +73,7 @@ pub fn compressor(bench: &Bench, suffix: &str) -> Job {
         "Z" => Job::new("compress", &["-c"]),
         "gz" => Job::new("gzip", &["-6", "-c"]),
         "zst" => Job::new("zstd", &["-3", "-q", "-c"]),
-        "19.zst" => Job::new("zstd", &["-19", "-T0", "-q", "-c"]),
+        "19.zst" => Job::new("zstd", &["-19", "-q", "-c"]),
         "lz4" => Job::new("lz4", &["-q", "-c"]),
         _ => unreachable!("no compressor for .{suffix}"),
     }

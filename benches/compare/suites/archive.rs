@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use rayon::prelude::*;
+
 use crate::copies::Copies;
 use crate::corpus::{Corpus, compressor};
 use crate::figures::{Column, Figures};
@@ -56,6 +58,10 @@ fn measure(bench: &Bench, corpus: &Corpus) -> Result<Case> {
 }
 
 pub fn run(bench: &Bench) -> Result<String> {
+    // `zstd -19` takes a second a megabyte, and hardly uses a second core on one log.
+    bench.corpora.iter().par_bridge().try_for_each(|corpus| {
+        corpus.stored(bench, "19.zst").map(drop).map_err(|error| error.to_string())
+    })?;
     let figures = Figures::gather(bench, |corpus| Ok(vec![measure(bench, corpus)?]))?;
     let size = |title, ours: &'static str, other: &'static str| {
         Column::mean(title, ratio, move |case: &Case| case.megabytes[ours] / case.megabytes[other])
