@@ -2,7 +2,7 @@
 
 use super::Compressor;
 use super::lift::Paces;
-use super::split::{GRAMMAR_BLOCK_SIZE, even_pieces};
+use super::split::grammar_blocks;
 use crate::error::Result;
 use crate::format::slp::{EncodedBlock, encode_block};
 
@@ -22,7 +22,9 @@ impl Compressor {
             (covered, text) = text.split_at(lifted.text_len);
             if !lifted.is_clear_gain || covered.len() < SMALL_TEXT {
                 let plain = self.encode_plain(covered, may_split)?;
-                if plain.iter().map(EncodedBlock::len).sum::<usize>() <= lifted.block.len() {
+                // Columns that save next to nothing would only slow the search for a value.
+                let plain_len: usize = plain.iter().map(EncodedBlock::len).sum();
+                if plain_len - plain_len / 20 <= lifted.block.len() {
                     blocks.extend(plain);
                     continue;
                 }
@@ -38,7 +40,11 @@ impl Compressor {
         text: &[u8],
         may_split: bool,
     ) -> Result<Vec<EncodedBlock>> {
-        let pieces = even_pieces(text, if may_split { GRAMMAR_BLOCK_SIZE } else { usize::MAX });
-        pieces.map(|piece| encode_block(&self.compress(piece), self.level.packing())).collect()
+        let pieces =
+            if may_split { grammar_blocks(text, self.level).collect() } else { vec![text] };
+        pieces
+            .into_iter()
+            .map(|piece| encode_block(&self.compress(piece), self.level.packing()))
+            .collect()
     }
 }

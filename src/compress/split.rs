@@ -13,7 +13,7 @@ use crate::format::slp::Version;
 pub(crate) const MAX_BLOCK_SIZE: usize = 64 << 20;
 
 /// About where ordinary text uses up the rules that 16 bits can number.
-pub(super) const GRAMMAR_BLOCK_SIZE: usize = 12 << 20;
+const GRAMMAR_BLOCK_SIZE: usize = 12 << 20;
 /// A skeleton has far fewer rules, and what a search spends on each block then counts for more.
 const LIFTED_BLOCK_SIZE: usize = 32 << 20;
 
@@ -77,21 +77,13 @@ impl<R: Read> Splitter<R> {
                 self.last_buffer = std::mem::take(&mut self.buffer).into();
             }
         }
-        // Each further block must learn the same rules again, so a short text gets few.
-        match self.rest().len() >> 20 {
+        let count = grammar_block_count(self.rest().len(), self.level);
+        match (self.version, self.input.is_some()) {
             _ if !self.balanced => 1,
-            _ if self.input.is_some() => {
-                if self.version == Version::One {
-                    2
-                } else {
-                    1
-                }
-            }
-            ..4 => 1,
-            _ if self.version == Version::Two => 2,
-            4..16 => 2,
-            16..24 if self.level == Level::Best => 2,
-            _ => 4,
+            (Version::One, true) => 2,
+            (Version::One, false) => count,
+            (Version::Two, true) => 1,
+            (Version::Two, false) => count.min(2),
         }
     }
 }
@@ -107,12 +99,27 @@ fn first_piece_len(text: &[u8], pieces: usize, longest: usize) -> usize {
     memrchr(b'\n', &text[..goal]).or_else(later).map_or(longest, |at| at + 1)
 }
 
-/// `text` in similar pieces of at most `longest` bytes, which end at line ends where they can.
-pub(super) fn even_pieces(mut text: &[u8], longest: usize) -> impl Iterator<Item = &[u8]> {
+/// A stretch of version 2 that has nothing to lift, in the blocks that version 1 would make of it.
+pub(super) fn grammar_blocks(mut text: &[u8], level: Level) -> impl Iterator<Item = &[u8]> {
+    // It is one of two such stretches, or else short, or else at full length.
+    let mut pieces = grammar_block_count(2 * text.len(), level) / 2;
     std::iter::from_fn(move || {
-        let pieces = Some(text.len().div_ceil(longest)).filter(|&pieces| pieces > 0)?;
-        text.split_off(..first_piece_len(text, pieces, longest))
+        let planned = pieces.max(text.len().div_ceil(GRAMMAR_BLOCK_SIZE)).max(1);
+        pieces = planned - 1;
+        let len = first_piece_len(text, planned, GRAMMAR_BLOCK_SIZE);
+        text.split_off(..len).filter(|piece| !piece.is_empty())
     })
+}
+
+/// For the last `len` bytes of a text. Each further block must learn the same rules again, so a
+/// short text gets few.
+fn grammar_block_count(len: usize, level: Level) -> usize {
+    match len >> 20 {
+        ..4 => 1,
+        4..16 => 2,
+        16..24 if level == Level::Best => 2,
+        _ => 4,
+    }
 }
 
 impl<R: Read> Iterator for Splitter<R> {

@@ -169,6 +169,24 @@ fn compressed_text_is_one_word_in_any_format() {
 }
 
 #[test]
+fn the_values_in_an_archives_columns_are_part_of_its_word() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut text: String = (0..3000).map(|_| format!("(took {})\n", rng.u32(1000..9000))).collect();
+    let offset = text.len() + "(took ".len();
+    text += "(took 9500)\n(took 1000\n";
+    let archive = Scratch::new().command(SLP).arg("compress").feed(&text).stdout;
+    let info = Scratch::new().command(SLP).arg("info").feed(&archive).stdout;
+    assert!(String::from_utf8(info).unwrap().contains("lifted"));
+
+    ask(&["within", "-", "(\\(took [0-9]{4}\\)?\n)*"], &archive).prints("yes\n");
+    let below_9000 = "(\\(took [1-8][0-9]{3}\\)?\n)*";
+    ask(&["within", "-", below_9000], &archive).is(format!("no\n{offset}\n"), "", 1);
+    ask(&["balanced", "--pairs=()", "-"], &archive).is(format!("no\n{}\n", text.len()), "", 1);
+    let grammar = ask(&["intersect", "-", ".*"], &archive).stdout;
+    ask(&["within", "-", ".*took 9500.*"], grammar).prints("yes\n");
+}
+
+#[test]
 fn a_deep_grammar_needs_no_deep_stack() {
     const DEPTH: usize = 20_000;
     let level = |at| format!(r#"A{at} -> ["<a>" A{} "</a>"];"#, at + 1);

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use super::Failure;
 use super::args::{Source, Words};
+use super::blocks::{LiftedAs, blocks};
 use crate::cfl::budget::Lease;
 use crate::cfl::grammar::{Grammar, parse_all};
 use crate::cfl::syntax::Parsed;
@@ -70,9 +71,10 @@ impl<'a> File<'a> {
     /// Asks `question` of the blocks of a text.
     pub(super) fn ask<T>(
         self,
+        lifted_as: LiftedAs,
         question: impl FnOnce(&mut dyn Iterator<Item = Result<Block>>) -> Result<T, TextError>,
     ) -> Result<T, Failure> {
-        let answer = question(&mut self.reader.map(|part| part?.decode()));
+        let answer = question(&mut blocks(self.reader, lifted_as));
         answer.map_err(|error| match error {
             TextError::Stopped(stop) => stop.into(),
             TextError::Unreadable(error) => fault(self.path, error),

@@ -1,6 +1,7 @@
 //! `cfl`: questions about all the words of a context-free grammar.
 
 mod args;
+mod blocks;
 mod input;
 mod questions;
 mod report;

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::args::{Matching, Question, Source, Words};
+use super::blocks::LiftedAs;
 use super::input::{self, File, Language};
 use super::report::{Answer, Report};
 use super::{CFL, Failure};
@@ -70,7 +71,10 @@ fn within(matching: &Matching, budget: &Budget) -> Outcome {
         }
         Language::Text(file) => {
             let regex = regex(&matching.regex, budget)?;
-            file.ask(|blocks| regular::find_unmatched_offset(blocks, &regex, budget))?.into()
+            file.ask(LiftedAs::Text, |blocks| {
+                regular::find_unmatched_offset(blocks, &regex, budget)
+            })?
+            .into()
         }
     })
 }
@@ -84,7 +88,7 @@ fn intersect(matching: &Matching, budget: &Budget) -> Outcome {
         }
         Language::Text(file) => {
             let regex = regex(&matching.regex, budget)?;
-            file.ask(|blocks| regular::intersect_text(blocks, &regex, budget))?
+            file.ask(LiftedAs::Grammars, |blocks| regular::intersect_text(blocks, &regex, budget))?
         }
     }))
 }
@@ -97,9 +101,9 @@ fn balanced(words: &Words, pairs: Option<&Pairs>, budget: &Budget) -> Outcome {
             warn_of_buried(path, &grammar, nesting);
             balanced::find_unbalanced(&Normal::new(&grammar, budget)?, nesting, budget)?.into()
         }
-        (Language::Text(file), Some(pairs)) => {
-            file.ask(|blocks| balanced::find_unbalanced_offset(blocks, pairs, budget))?.into()
-        }
+        (Language::Text(file), Some(pairs)) => file
+            .ask(LiftedAs::Text, |blocks| balanced::find_unbalanced_offset(blocks, pairs, budget))?
+            .into(),
         (Language::Text(_), None) => {
             return Err(input::fault(path, "this is text, so name its brackets with --pairs"));
         }

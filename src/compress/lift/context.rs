@@ -44,7 +44,7 @@ impl<'t> Context<'t> {
     pub(super) fn new(text: &'t [u8], start: usize) -> Self {
         let token = Token { start, end: start, look: super::tokens::Look::Name, form: 0 };
         let line_end = line_end(text, start);
-        Self { text, line_start: start, line_end, token, gap: &[], previous_gap: &[] }
+        Self { text, line_start: start, line_end, token, gap: b"\n", previous_gap: &[] }
     }
 
     /// Moves on to the next token, and tells whether it is the first in a later line.

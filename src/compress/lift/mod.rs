@@ -33,8 +33,8 @@ use crate::grammar::Block;
 
 /// A block ends early at this many values, which bounds the memory that they take.
 const MOST_VALUES: usize = MAX_VALUES / 2;
-/// Lifting is not tried if it is expected to save less than a bit for this many bytes of text.
-const BYTES_FOR_A_SAVED_BIT: f32 = 100.0;
+/// Lifting is not tried if it is expected to save less than this share of the compressed size.
+const LEAST_SAVING: f32 = 0.12;
 /// A search spells out a text's first line in any case, so its values stay unless it is this long.
 const LONG_FIRST_LINE: usize = 4 << 10;
 
@@ -67,7 +67,7 @@ impl Compressor {
         let start = memchr::memchr(b'\n', first_line).map_or(0, |at| at + 1);
         let most_columns = hole_bytes.free.len().saturating_sub(hole_bytes.has_strays().into());
         let mut plan = Plan::new(&Sample::of(text, start..text.len()), most_columns);
-        if plan.saved_bits * BYTES_FOR_A_SAVED_BIT <= text.len() as f32 {
+        if plan.columns.is_empty() || plan.saved_bits < LEAST_SAVING * rough_bits(text)? {
             return Ok(None);
         }
         let whole_len = text.len();
@@ -117,6 +117,16 @@ impl Compressor {
         let is_clear_gain = kept > lifted + block.len() / 4 && block.len() < text.len() / 3;
         Ok(Some(LiftedBlock { block, text_len: text.len(), is_clear_gain }))
     }
+}
+
+/// Roughly what `text` takes when it is compressed, from how zstd does on a few pieces of it.
+fn rough_bits(text: &[u8]) -> Result<f32> {
+    const PIECES: usize = 8;
+    const PIECE: usize = 64 << 10;
+    let step = text.len().div_ceil(PIECES * PIECE).max(1);
+    let sample = text.chunks(PIECE).step_by(step).collect::<Vec<_>>().concat();
+    let ratio = zstd::bulk::compress(&sample, 1)?.len() as f32 / sample.len() as f32;
+    Ok(8.0 * ratio * text.len() as f32)
 }
 
 /// The values from `start` on, and the text that they come from: all, unless they are too many.
