@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::tokens::Token;
+use super::tokens::{Look, Token};
 
 /// Past this many bytes, a line is not taken for a row of a table.
 const LONGEST_ROW: usize = 512;
@@ -37,14 +37,24 @@ pub(super) struct Context<'t> {
     token: Token,
     gap: &'t [u8],
     previous_gap: &'t [u8],
+    /// The form of the token before the latest in its line, if that is a number; else 0.
+    previous_form: u32,
 }
 
 impl<'t> Context<'t> {
     /// `start` is taken for the start of a line.
     pub(super) fn new(text: &'t [u8], start: usize) -> Self {
-        let token = Token { start, end: start, look: super::tokens::Look::Name, form: 0 };
+        let token = Token { start, end: start, look: Look::Name, form: 0 };
         let line_end = line_end(text, start);
-        Self { text, line_start: start, line_end, token, gap: b"\n", previous_gap: &[] }
+        Self {
+            text,
+            line_start: start,
+            line_end,
+            token,
+            gap: b"\n",
+            previous_gap: &[],
+            previous_form: 0,
+        }
     }
 
     /// Moves on to the next token, and tells whether it is the first in a later line.
@@ -59,6 +69,8 @@ impl<'t> Context<'t> {
         }
         self.previous_gap = self.gap;
         self.gap = &self.text[self.token.end.max(self.line_start)..token.start];
+        let follows_number = !is_new_line && self.token.look == Look::Number;
+        self.previous_form = if follows_number { self.token.form } else { 0 };
         self.token = token;
         is_new_line
     }
@@ -93,7 +105,11 @@ impl<'t> Context<'t> {
             Clue::Label if self.gap.len() >= SHORTEST_LABEL => {
                 FxBuildHasher.hash_one(last(self.gap, NEAR))
             }
-            Clue::Label => FxBuildHasher.hash_one((last(self.previous_gap, NEAR / 2), self.gap)),
+            Clue::Label => FxBuildHasher.hash_one((
+                last(self.previous_gap, NEAR / 2),
+                self.previous_form,
+                self.gap,
+            )),
             Clue::Phrase => {
                 FxBuildHasher.hash_one((last(self.previous_gap, FAR), last(self.gap, FAR)))
             }

@@ -40,7 +40,7 @@ pub(super) fn choose<'a>(
         }
     };
     let steps = vec![1; paging.page_count()];
-    consider(Prediction { base: None, lags: Some(steps.clone()) }, 0.02, 0.0);
+    consider(Prediction { base: None, lags: Some(steps.clone()) }, 0.12, 0.0);
     let periods = column.periods();
     if periods.is_some() {
         consider(Prediction { base: None, lags: periods.clone() }, 0.05, 0.0);

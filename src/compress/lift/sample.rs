@@ -9,9 +9,9 @@ use super::context::{Clue, Context};
 use super::tokens::{Look, Token, Tokens};
 use crate::compress::HASH_FACTOR;
 
-const PIECE: usize = 64 << 10;
+const PIECE: usize = 32 << 10;
 /// The sample is an eighth of the text, but no less than this.
-const LEAST_LEN: usize = 2 << 20;
+const LEAST_LEN: usize = 512 << 10;
 /// Pieces are cut short so as to keep to about this many tokens.
 const MOST_TOKENS: usize = 200_000;
 
