@@ -110,7 +110,10 @@ fn sort_numbers(
         };
         match ranges.as_deref() {
             Some(&[(_, only)]) => sorts.fill(only),
-            Some(ranges) if stream.label(page, ranges, sorts)? => {}
+            Some(ranges) if stream.label(page, ranges, sorts)? => {
+                #[cfg(test)]
+                super::tests::Path::Labels.note();
+            }
             Some(ranges) => {
                 stream.read(page, numbers)?;
                 sort_by_ranges(ranges, bounds, numbers, sorts);

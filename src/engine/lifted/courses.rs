@@ -8,6 +8,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use crate::engine::monoid::Exhausted;
+use crate::format::slp::lifted::ends_no_line;
 use crate::intern::Interner;
 use crate::pattern::nfa::Dfa;
 
@@ -61,7 +62,8 @@ impl Courses {
 
     #[inline(never)]
     fn work_out(&mut self, course: Course, byte: u8) -> Result<Course, Exhausted> {
-        if self.len() == MAX_COURSES {
+        // Only a false value holds a line end. In an example, it would spoil later, sound blocks.
+        if self.len() == MAX_COURSES || !ends_no_line(byte) {
             return Err(Exhausted);
         }
         let class = self.dfa.classes().class_of(byte);

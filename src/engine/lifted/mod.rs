@@ -18,6 +18,8 @@ mod numbers;
 mod patch;
 mod sorter;
 mod stand_ins;
+#[cfg(test)]
+mod tests;
 mod texts;
 
 use bytes::Bytes;
@@ -40,6 +42,9 @@ use crate::pattern::Matcher;
 
 /// If more than one line in this many must be shown to the matcher, scanning them all is faster.
 const LINES_FOR_A_DOUBT: u64 = 6;
+
+/// Lines are listed in memory, so a block that could need a longer list is scanned.
+const MOST_RUNS: u64 = 1 << 20;
 
 const NEWLINE: LineEnds = LineEnds::only(b'\n');
 
@@ -192,7 +197,8 @@ impl Tables {
         }
         let doubtful = without(doubtful, &runs);
         if !doubtful.is_empty() {
-            if !task.is_forced && line_count(&doubtful) * LINES_FOR_A_DOUBT > inner.end {
+            let doubts = line_count(&doubtful);
+            if doubts > MOST_RUNS || !task.is_forced && doubts * LINES_FOR_A_DOUBT > inner.end {
                 return Err(Stop::Exhausted);
             }
             // If a line is too much for the matcher, a scan reports those before it and then fails.
@@ -242,9 +248,10 @@ impl Tables {
             }
         } else {
             let mut shapes = ShapeBound::new(monoid, bound);
+            let columns = lifted.columns().iter().map(|column| shapes.of_shape(&column.shape()));
+            let elements = columns.collect::<Result<Vec<_>, _>>()?;
             for (hole, _) in lifted.holes() {
-                terminals[usize::from(hole.byte)] =
-                    shapes.of_shape(&lifted.columns()[hole.column].shape())?.into();
+                terminals[usize::from(hole.byte)] = elements[hole.column].into();
             }
             is_exact = shapes.is_exact;
         }
@@ -279,6 +286,10 @@ impl Reading<'_> {
         summary.read_rules(grammar, terminals, monoid, &mut doubts)?;
         summary.read_sequence(grammar.sequence(), block.starts_line, monoid, &mut doubts, want)?;
         if !summary.hits.is_empty() {
+            let others = block.lifted.extent().lines.saturating_sub(summary.selected);
+            if summary.selected.min(others) > MOST_RUNS {
+                return Err(Stop::Exhausted);
+            }
             let index = Index::of_any_length(grammar, NEWLINE).ok();
             let index = index.filter(|index| index.total().lines == block.lifted.extent().lines);
             runs.extend(selected_runs(

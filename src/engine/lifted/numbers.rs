@@ -223,6 +223,8 @@ impl<'l> NumberSorter<'l> {
 
     /// They end with the first field that settles all numbers, and the very last leads to sorts.
     fn make_tables(&mut self) {
+        #[cfg(test)]
+        super::tests::Path::DigitTables.note();
         let mut depth = 0;
         for (layers, &(_, weight)) in
             self.layers.chunk_by(|a, b| a.field == b.field).zip(&self.fields)

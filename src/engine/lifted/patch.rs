@@ -207,6 +207,8 @@ impl<S: Symbol, T: Symbol> Round<'_, S, T> {
         current: T,
         depth: usize,
     ) -> Result<T, Exhausted> {
+        #[cfg(test)]
+        super::tests::Path::WholeVariant.note();
         let variant = match original.index().checked_sub(FIRST_RULE) {
             _ if self.counts.reach(original.index()) == 0 => current,
             None => self.stand_in,
@@ -232,6 +234,8 @@ impl<S: Symbol, T: Symbol> Round<'_, S, T> {
         exception: Exception,
         depth: usize,
     ) -> Result<T, Exhausted> {
+        #[cfg(test)]
+        super::tests::Path::Variant.note();
         let Some(rule) = original.index().checked_sub(FIRST_RULE) else { return Ok(self.stand_in) };
         if depth > MAX_DEPTH {
             return Err(Exhausted);

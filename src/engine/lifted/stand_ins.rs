@@ -16,8 +16,12 @@ use crate::pattern::nfa::Dfa;
 /// With more values than this to sort, counting a column once for each of its holes, the block is
 /// better expanded.
 const MOST_SORTED: usize = 2 * MAX_VALUES;
+/// So it is with more text to sort than this many times its own.
+const MOST_READINGS: u64 = 4;
 /// With more remembered shapes than this, all are forgotten.
 const MOST_KEPT: usize = 4096;
+/// A shape with more runs is not remembered. A stencil can have thousands.
+const MOST_KEPT_RUNS: usize = 64;
 
 /// A hole whose values are not all of one sort.
 pub(super) struct VaryingHole {
@@ -59,7 +63,7 @@ impl StandIns {
         self.usual.clear();
         self.varying.clear();
         self.sorts.clear();
-        let mut sorted = 0;
+        let (mut sorted, mut text_read) = (0, 0);
         for &(hole, ref around) in lifted.holes() {
             let column = &lifted.columns()[hole.column];
             column.write_shape(&mut self.shape);
@@ -68,7 +72,8 @@ impl StandIns {
                 continue;
             }
             sorted += column.count();
-            if sorted > MOST_SORTED {
+            text_read += column.stored_text_len() as u64;
+            if sorted > MOST_SORTED || text_read > MOST_READINGS * lifted.extent().bytes {
                 return Err(Stop::Exhausted);
             }
             let (mut sorter, start) = (self.atlas.sorter(dfa, around), self.sorts.len());
@@ -106,6 +111,9 @@ impl StandIns {
         }
         let mut sorter = self.atlas.sorter(dfa, around);
         let example = sorter.only_sort(&self.shape)?.map(|sort| sorter.example(sort));
+        if self.shape.0.len() > MOST_KEPT_RUNS {
+            return Ok(example);
+        }
         if self.known.len() == MOST_KEPT {
             self.known.clear();
         }
@@ -117,5 +125,26 @@ impl StandIns {
         };
         self.known.insert_unique(hash, known, |known| known.hash);
         Ok(example)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::automaton::Automaton;
+    use crate::format::slp::lifted::tests::{
+        MadeColumn, Question, Sample, archive_of, lifted_blocks,
+    };
+
+    #[test]
+    fn only_short_shapes_are_remembered() {
+        let column =
+            |len| MadeColumn::of_texts(["a-", "b-"].map(|it| it.repeat(len).into()).into(), 100);
+        let sample = Sample::simple(b"\x01 \x02\n\x01 \x02\n", &[column(2), column(2000)]);
+        let automaton = Automaton::new(Question::new("x").pattern.filter().unwrap(), true);
+        let Some(Automaton::Dfa(dfa)) = automaton else { panic!("a word has a DFA") };
+        let mut stand_ins = StandIns::default();
+        assert!(stand_ins.find(&lifted_blocks(&archive_of([&sample.block]))[0], &dfa).is_ok());
+        assert_eq!((stand_ins.usual.len(), stand_ins.known.len()), (2, 1));
     }
 }

@@ -71,6 +71,8 @@ impl TextSorter {
             }
             Self::Table(table) => table.sort_all(page, sorts),
             Self::Filtered(table, literal, usual) => {
+                #[cfg(test)]
+                super::tests::Path::TextFilter.note();
                 sorts.fill(*usual);
                 let mut from = 0;
                 while let Some(found) = literal.find(&page.bytes()[from..]) {
@@ -120,6 +122,8 @@ impl Table {
     }
 
     fn sort_all(&self, page: &TextPage, sorts: &mut [Sort]) {
+        #[cfg(test)]
+        super::tests::Path::TextLanes.note();
         let (groups, rest) = sorts.as_chunks_mut::<LANES>();
         for (group, sorts) in groups.iter_mut().enumerate() {
             let values: [&[u8]; LANES] = std::array::from_fn(|lane| page.get(group * LANES + lane));

@@ -63,6 +63,14 @@ impl<S> ColumnOf<S> {
         self.dictionary.as_ref().map_or(self.count, |dictionary| dictionary.len)
     }
 
+    /// The length of all its stored values together, unless they are numbers.
+    pub(crate) fn stored_text_len(&self) -> usize {
+        match self.form {
+            Form::Texts { text_len, .. } => text_len,
+            Form::Numbers { .. } => 0,
+        }
+    }
+
     pub(crate) fn shape(&self) -> Shape {
         let mut shape = Shape::default();
         self.write_shape(&mut shape);

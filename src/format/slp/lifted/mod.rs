@@ -26,6 +26,8 @@ mod speller;
 mod spelling;
 mod surroundings;
 mod takers;
+#[cfg(test)]
+pub(crate) mod tests;
 mod texts;
 mod verify;
 mod waypoints;
@@ -67,7 +69,7 @@ fn malformed(what: &str) -> Error {
 }
 
 /// No value holds a line end, so the skeleton has the same lines as the text.
-fn ends_no_line(byte: u8) -> bool {
+pub(crate) fn ends_no_line(byte: u8) -> bool {
     byte != b'\n' && byte != 0
 }
 
@@ -145,10 +147,6 @@ impl Directory {
 
     fn is_consistent(&self, text_len: usize) -> bool {
         let Self { columns, holes, .. } = self;
-        let stored_text = |column: &Column| match column.form {
-            Form::Texts { text_len, .. } => text_len,
-            Form::Numbers { .. } => 0,
-        };
         let base_fits = |column: &Column| {
             column.base().is_none_or(|base| {
                 columns
@@ -159,7 +157,7 @@ impl Directory {
         let takers = holes.iter().filter(|(hole, _)| !hole.is_echo).map(|(hole, _)| hole.column);
         matches!(self.skeleton_kind, Kind::PLAIN | Kind::DENSE)
             && columns.iter().map(Column::count).sum::<usize>() <= MAX_VALUES.min(self.skeleton_len)
-            && columns.iter().map(stored_text).sum::<usize>() <= text_len
+            && columns.iter().map(Column::stored_text_len).sum::<usize>() <= text_len
             && columns.iter().all(base_fits)
             && holes.iter().map(|(hole, _)| hole.byte).collect::<ByteSet>().len() == holes.len()
             && takers.eq(0..columns.len())

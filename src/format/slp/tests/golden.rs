@@ -8,7 +8,7 @@ use super::*;
 pub(super) const ARCHIVES: [&str; 9] =
     ["empty", "tiny", "stored", "zstd", "plain", "dense", "wide", "masked", "mixed"];
 
-pub(super) fn golden(name: &str, suffix: &str) -> Vec<u8> {
+pub(in crate::format::slp) fn golden(name: &str, suffix: &str) -> Vec<u8> {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("formats/slp");
     fs::read(folder.join(name).with_extension(suffix)).unwrap()
 }

@@ -3,7 +3,7 @@
 mod damage;
 mod encodings;
 mod fuzz;
-mod golden;
+pub(super) mod golden;
 
 use bytes::Bytes;
 use fastrand::Rng;
@@ -55,12 +55,12 @@ fn archive_of(blocks: impl IntoIterator<Item = EncodedBlock>) -> Vec<u8> {
     writer.finish().unwrap()
 }
 
-fn frames(archive: &[u8]) -> FrameReader {
+pub(super) fn frames(archive: &[u8]) -> FrameReader {
     FrameReader::new(Source::from_bytes(Bytes::copy_from_slice(archive)))
 }
 
 /// The header and the body of each frame of a sound archive, end markers included.
-fn take_apart(mut archive: &[u8]) -> Vec<(Header, &[u8])> {
+pub(super) fn take_apart(mut archive: &[u8]) -> Vec<(Header, &[u8])> {
     let mut parts = Vec::new();
     while let Some(bytes) = header::sound_header(archive) {
         let header = Header::parse(bytes).unwrap();
@@ -77,13 +77,13 @@ fn put_together<'a>(parts: impl IntoIterator<Item = (Header, &'a [u8])>) -> Vec<
 
 /// All that reading an archive gives.
 #[derive(Debug, Default)]
-struct Outcome {
+pub(super) struct Outcome {
     blocks: Vec<(Extent, Vec<u8>)>,
-    faults: Vec<String>,
+    pub(super) faults: Vec<String>,
 }
 
 impl Outcome {
-    fn of(archive: &[u8]) -> Self {
+    pub(super) fn of(archive: &[u8]) -> Self {
         let mut outcome = Self::default();
         for frame in frames(archive) {
             match frame.and_then(|frame| {
@@ -96,13 +96,13 @@ impl Outcome {
         outcome
     }
 
-    fn text(&self) -> Vec<u8> {
+    pub(super) fn text(&self) -> Vec<u8> {
         self.blocks.iter().flat_map(|(_, text)| text).copied().collect()
     }
 }
 
 /// The text of an archive that must be sound.
-fn sound_text(archive: &[u8]) -> Vec<u8> {
+pub(super) fn sound_text(archive: &[u8]) -> Vec<u8> {
     let outcome = Outcome::of(archive);
     assert_eq!(outcome.faults, [""; 0]);
     outcome.text()
