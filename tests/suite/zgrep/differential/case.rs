@@ -9,6 +9,7 @@ use super::fixture::{File, Fixture};
 use super::patterns::{Dialect, pattern};
 use super::{one_in, pick};
 use crate::support::{Ran, Runnable, Scratch, ZGREP};
+use crate::value_patterns::value_pattern;
 
 /// Each option's spellings, and one in how many cases has it. `#` stands for a small number.
 const OPTIONS: [(&[&str], u32); 25] = [
@@ -62,8 +63,15 @@ impl Case {
         let locale = pick(rng, &["C", "C.utf8"]);
         let mut arguments = options(rng);
         let null_data = arguments.iter().any(|flag| ["-z", "--null-data"].contains(&flag.as_str()));
-        arguments.extend(patterns(rng, null_data));
+        if !fixture.holds_logs {
+            arguments.extend(patterns(rng, null_data));
+        }
         let (operands, stdin) = operands(rng, fixture);
+        if fixture.holds_logs {
+            let file = fixture.files.iter().find(|file| operands.contains(&file.name));
+            let text = &file.unwrap_or(&fixture.files[0]).text;
+            arguments.extend(value_patterns(rng, text, null_data));
+        }
         let place = if one_in(rng, 4) { 0 } else { arguments.len() };
         arguments.splice(place..place, operands.into_iter().map(String::from));
         let own_options = [
@@ -173,6 +181,13 @@ fn patterns(rng: &mut Rng, null_data: bool) -> Vec<String> {
     let count = if dialect == Dialect::Perl { 1 } else { pick(rng, &[1, 1, 1, 1, 2, 3]) };
     let patterns = (0..count).map(|_| format!("--regexp={}", pattern(rng, dialect, null_data)));
     patterns.chain([option.into()]).collect()
+}
+
+fn value_patterns(rng: &mut Rng, text: &[u8], null_data: bool) -> [String; 2] {
+    // A whole log is then one line, on which a back-reference takes grep too long.
+    let is_quick = |pattern: &String| !(null_data && pattern.contains(r"\1"));
+    let pattern = std::iter::repeat_with(|| value_pattern(rng, text)).find(is_quick).unwrap();
+    [format!("--regexp={pattern}"), "-E".into()]
 }
 
 fn operands(rng: &mut Rng, fixture: &Fixture) -> (Vec<&'static str>, Stdin) {

@@ -2,10 +2,12 @@
 
 use fastrand::Rng;
 
-use super::{one_in, pick};
+use super::{lifted_logs, one_in, pick};
+use crate::lifted::info;
 use crate::support::Scratch;
 use crate::zgrep::pack;
 
+const NAMES: [&str; 3] = ["one", "two", "three"];
 const WORDS: [&str; 20] = [
     "a", "b", "c", "ab", "abc", "aa", "A", "B", "foo", "Foo", "0", "12", " ", " ", " ", "_", ".",
     "-", "*", "\t",
@@ -17,6 +19,8 @@ pub struct Fixture {
     pub plain: Scratch,
     pub packed: Scratch,
     pub files: Vec<File>,
+    /// Patterns are then cut from the texts, so that they depend on the values.
+    pub holds_logs: bool,
 }
 
 pub struct File {
@@ -28,15 +32,35 @@ pub struct File {
 impl Fixture {
     pub fn new(seed: u64) -> Self {
         let rng = &mut Rng::with_seed(!seed);
-        let (plain, packed) = (Scratch::new(), Scratch::new());
-        let files = ["one", "two", "three"].map(|name| {
+        let files = NAMES.map(|name| {
             let text = text(rng);
             let (format, bytes) = store(rng, &text);
-            plain.write(name, &text);
-            packed.write(name, bytes);
-            File { name, text, format }
+            (File { name, text, format }, bytes)
         });
-        Self { plain, packed, files: files.into() }
+        Self::of(files, false)
+    }
+
+    /// Logs, in archives that have lifted blocks.
+    pub fn of_logs(seed: u64) -> Self {
+        let rng = &mut Rng::with_seed(!seed);
+        let files = [0, 1, 2].map(|index| {
+            let number = seed as usize * NAMES.len() + index;
+            let text = lifted_logs::text(rng, number);
+            let (format, bytes) = lifted_logs::store(rng, &text, number);
+            (File { name: NAMES[index], text, format }, bytes)
+        });
+        let is_lifted = |archive: &[u8]| !info(archive)["lifted_blocks"].is_null();
+        assert!(files.iter().any(|(_, archive)| is_lifted(archive)), "fixture {seed}");
+        Self::of(files, true)
+    }
+
+    fn of(files: [(File, Vec<u8>); 3], holds_logs: bool) -> Self {
+        let (plain, packed) = (Scratch::new(), Scratch::new());
+        for (file, bytes) in &files {
+            plain.write(file.name, &file.text);
+            packed.write(file.name, bytes);
+        }
+        Self { plain, packed, files: files.map(|(file, _)| file).into(), holds_logs }
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod case;
 mod fixture;
+mod lifted_logs;
 mod patterns;
 
 use std::ops::Range;
@@ -27,11 +28,20 @@ fn setting(name: &str, default: u64) -> u64 {
 
 #[test]
 fn random_searches_agree_with_gnu_grep() {
+    compare(Fixture::new, 500);
+}
+
+#[test]
+fn searches_of_lifted_logs_agree_with_gnu_grep() {
+    compare(Fixture::of_logs, 150);
+}
+
+fn compare(make_fixture: fn(u64) -> Fixture, usual_cases: u64) {
     if !has_gnu_grep() {
         return;
     }
     let first = setting("SLPGREP_SEED", 0);
-    let seeds = first..first + setting("SLPGREP_CASES", 500);
+    let seeds = first..first + setting("SLPGREP_CASES", usual_cases);
     let next_fixture = AtomicU64::new(first / CASES_PER_FIXTURE);
     let differences = Mutex::new(Vec::new());
     let work = || {
@@ -41,7 +51,10 @@ fn random_searches_agree_with_gnu_grep() {
             if start >= seeds.end {
                 break;
             }
-            let found = check(fixture, start.max(first)..seeds.end.min(start + CASES_PER_FIXTURE));
+            let found = check(
+                &make_fixture(fixture),
+                start.max(first)..seeds.end.min(start + CASES_PER_FIXTURE),
+            );
             differences.lock().unwrap().extend(found);
         }
     };
@@ -55,10 +68,9 @@ fn random_searches_agree_with_gnu_grep() {
 }
 
 /// Describes each case in which the two programs differ.
-fn check(fixture_seed: u64, seeds: Range<u64>) -> Vec<String> {
-    let fixture = Fixture::new(fixture_seed);
+fn check(fixture: &Fixture, seeds: Range<u64>) -> Vec<String> {
     let differences = seeds.filter_map(|seed| {
-        let difference = Case::new(seed, &fixture).difference(&fixture)?;
+        let difference = Case::new(seed, fixture).difference(fixture)?;
         Some(format!("SLPGREP_SEED={seed}: {difference}"))
     });
     differences.collect()
