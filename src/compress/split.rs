@@ -143,6 +143,11 @@ impl<R: Read> Iterator for Splitter<R> {
         self.taken += len;
         let block = self.taken - len..self.taken;
         Some(Ok(match self.input {
+            // The block takes the buffer, so that its text is not held twice.
+            Some(_) if self.planned == 0 && block.start == 0 => {
+                let rest = self.buffer.split_off(std::mem::take(&mut self.taken));
+                std::mem::replace(&mut self.buffer, rest).into_boxed_slice().into()
+            }
             Some(_) => Bytes::copy_from_slice(&self.buffer[block]),
             None => self.last_buffer.slice(block),
         }))

@@ -31,8 +31,10 @@ use crate::format::slp::EncodedBlock;
 use crate::format::slp::lifted::{EntropyCoder, Lifting, MAX_VALUES};
 use crate::grammar::Block;
 
-/// A block ends early at this many values, which bounds the memory that they take.
+/// A block ends early at this many values, or this many in one column, which bounds the memory that
+/// they take.
 const MOST_VALUES: usize = MAX_VALUES / 2;
+const MOST_IN_A_COLUMN: usize = 1 << 20;
 /// Lifting is not tried if it is expected to save less than this share of the compressed size.
 const LEAST_SAVING: f32 = 0.12;
 /// A search spells out a text's first line in any case, so its values stay unless it is this long.
@@ -114,7 +116,9 @@ impl Compressor {
         let kept: f32 = plan.columns.iter().map(|column| column.bits_if_kept / 8.0).sum();
         let kept = (kept * text.len() as f32 / whole_len as f32) as usize;
         let lifted: usize = columns.iter().map(|column| column.stored_len()).sum();
-        let is_clear_gain = kept > lifted + block.len() / 4 && block.len() < text.len() / 3;
+        // Where the skeleton hardly compresses, zstd may do better on the whole text.
+        let has_good_skeleton = block.len() - lifted < text.len() / 3;
+        let is_clear_gain = kept > lifted + block.len() / 4 && has_good_skeleton;
         Ok(Some(LiftedBlock { block, text_len: text.len(), is_clear_gain }))
     }
 }
@@ -132,10 +136,12 @@ fn rough_bits(text: &[u8]) -> Result<f32> {
 /// The values from `start` on, and the text that they come from: all, unless they are too many.
 fn find_values<'t>(text: &'t [u8], start: usize, plan: &Plan) -> (Vec<Value>, &'t [u8]) {
     let (mut values, mut context) = (Vec::new(), Context::new(text, start));
+    let mut counts = [0; 256];
     for token in Tokens::within(text, start..text.len()) {
         context.advance(token);
         if let Some(column) = plan.column_of(token, &context) {
-            if values.len() == MOST_VALUES {
+            counts[usize::from(column)] += 1;
+            if values.len() == MOST_VALUES || counts[usize::from(column)] > MOST_IN_A_COLUMN {
                 let end = memchr::memrchr(b'\n', &text[start..token.start])
                     .map_or(token.start, |at| start + at + 1);
                 values
