@@ -1,15 +1,27 @@
 //! Turns an input back into text on several threads, for `decompress` and for checking an output.
 
 use std::ops::ControlFlow;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use std::{io, iter};
 
 use super::progress::Progress;
 use super::range::Range;
 use crate::error::Result;
+use crate::format::slp::Content;
+use crate::format::slp::lifted::Lifted;
 use crate::format::{Part, Reader};
 use crate::grammar::Extent;
 use crate::threads::{in_order, lock};
+
+/// A lifted block is restored about this much at a time. Text that waits for its turn then stays in
+/// the cache, and the threads share even a single block.
+const STRETCH: u64 = 4 << 20;
+
+enum Job {
+    /// With the text before it.
+    Part(Part, Extent),
+    Legs(Arc<Lifted>, std::ops::Range<usize>),
+}
 
 /// How to turn parts back into text.
 pub(super) struct Restoration {
@@ -33,9 +45,9 @@ impl Restoration {
         let mut outcome = Ok(true);
         in_order(
             self.threads,
-            self.needed_parts(reader, progress),
+            self.needed_parts(reader, progress).flat_map(|part| self.jobs(part)),
             || (),
-            |(), part, outlet| {
+            |(), job, outlet| {
                 let emit = |text: &[u8]| {
                     let mut buffer = spares().pop().unwrap_or_default();
                     buffer.clear();
@@ -43,7 +55,7 @@ impl Restoration {
                     let weight = buffer.capacity();
                     outlet.send(Ok(buffer), weight)
                 };
-                if let Err(fault) = part.and_then(|(part, start)| self.expand(part, start, emit)) {
+                if let Err(fault) = job.and_then(|job| self.expand(job, emit)) {
                     let _ = outlet.send(Err(fault), 0);
                 }
             },
@@ -92,12 +104,34 @@ impl Restoration {
         })
     }
 
+    fn jobs(&self, part: Result<(Part, Extent)>) -> Vec<Result<Job>> {
+        let jobs = part.and_then(|(part, start)| {
+            let is_divided = !self.verifies
+                && self.range.is_none()
+                && part.frame().is_some_and(|frame| frame.is_lifted());
+            if !is_divided {
+                return Ok(vec![Job::Part(part, start)]);
+            }
+            let lifted: Arc<Lifted> = match part.open()? {
+                Content::Lifted(lifted) => lifted.into(),
+                Content::Block(block) => return Ok(vec![Job::Part(Part::Decoded(block), start)]),
+            };
+            lifted.check_sections()?;
+            let stretches = lifted.waypoints()?.stretches(STRETCH);
+            Ok(stretches.into_iter().map(|legs| Job::Legs(lifted.clone(), legs)).collect())
+        });
+        jobs.map_or_else(|fault| vec![Err(fault)], |jobs| jobs.into_iter().map(Ok).collect())
+    }
+
     fn expand(
         &self,
-        part: Part,
-        start: Extent,
+        job: Job,
         emit: impl FnMut(&[u8]) -> ControlFlow<()>,
     ) -> Result<ControlFlow<()>> {
+        let (part, start) = match job {
+            Job::Part(part, start) => (part, start),
+            Job::Legs(lifted, legs) => return lifted.expand_legs(legs, emit),
+        };
         let content = if self.verifies { part.verify()? } else { part.open()? };
         match self.range {
             Some(range) => range.cut(&content, start)?.expand(emit),

@@ -15,8 +15,9 @@ use crate::grammar::{Block, FIRST_RULE, Grammar, Symbol};
 /// Past these the block is better expanded. The depth also bounds the recursion.
 const MAX_DEPTH: usize = 200;
 const MAX_RULES: usize = 1 << 21;
-/// About how many bytes are expanded and scanned in the time that one unusual value is patched.
-const BYTES_FOR_A_VALUE: usize = 24;
+/// Times, in that of passing over one symbol: to patch a value, and to expand and scan a byte.
+const VALUE_TIME: usize = 24;
+const BYTE_TIME: u64 = 2;
 const REMEMBERED: usize = 1 << 14;
 
 /// A variant that was made lately.
@@ -51,10 +52,10 @@ impl Patcher {
             let round = skeleton.sequence().len() + varying.sorts.len() / 16;
             2 * skeleton.rules().len()
                 + (varying.examples.len() - 1) * round
-                + BYTES_FOR_A_VALUE * varying.unusual_count
+                + VALUE_TIME * varying.unusual_count
         };
         stand_ins.varying.iter().map(cost).sum::<usize>() as u64
-            > lifted.extent().bytes.max(1 << 20)
+            > BYTE_TIME * lifted.extent().bytes.max(1 << 20)
     }
 
     /// The length that the result claims is not its own.

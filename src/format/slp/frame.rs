@@ -85,6 +85,10 @@ impl Frame {
         self.follows_newline
     }
 
+    pub(crate) fn is_lifted(&self) -> bool {
+        self.header.is_lifted()
+    }
+
     /// The bytes that its body takes in the input.
     pub(crate) fn stored_len(&self) -> u64 {
         self.header.body_len

@@ -45,7 +45,8 @@ impl Lifted {
         Ok(Block::Text(text.into()))
     }
 
-    fn expand_legs<B>(
+    /// Like [`Self::expand`], for a part of the text.
+    pub(crate) fn expand_legs<B>(
         &self,
         legs: Range<usize>,
         emit: impl FnMut(&[u8]) -> ControlFlow<B>,
@@ -65,7 +66,7 @@ impl Lifted {
     ) -> Result<ControlFlow<B>> {
         let waypoints = self.waypoints()?;
         let (mut expander, mut filler) = (Expander::new(skeleton), Filler::new(self));
-        if legs.len() > waypoints.leg_count() / 4 {
+        if legs.len() > waypoints.leg_count() / 16 {
             expander.pool_all();
         }
         // The text that has been handed over, and how much more is ready.

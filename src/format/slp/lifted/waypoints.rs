@@ -65,6 +65,15 @@ impl Waypoints {
         self.numbers.len() / self.width - 1
     }
 
+    /// All the legs, in groups of about `len` bytes of text.
+    pub(crate) fn stretches(&self, len: u64) -> Vec<Range<usize>> {
+        let legs: Vec<usize> = (0..self.leg_count()).collect();
+        let group = |leg: &usize| self.text_before(*leg).bytes / len;
+        legs.chunk_by(|a, b| group(a) == group(b))
+            .map(|legs| legs[0]..legs[0] + legs.len())
+            .collect()
+    }
+
     /// The part of the sequence that `leg` covers.
     pub(crate) fn positions(&self, leg: usize) -> Range<usize> {
         self.get(leg)[POSITION] as usize..self.get(leg + 1)[POSITION] as usize
