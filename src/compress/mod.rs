@@ -66,7 +66,19 @@ impl Compressor {
 
     /// A grammar for `text`, or the text itself if it has too few repeats.
     pub(crate) fn compress(&mut self, text: &[u8]) -> Block {
-        if self.build(text) {
+        self.compress_down_to(text, 0)
+    }
+
+    /// The same for a skeleton. It is a small part of its block, but every search reads all of it,
+    /// so it does not trade a longer sequence for symbols of under 16 bits.
+    fn compress_skeleton(&mut self, text: &[u8]) -> Block {
+        let favours_speed = self.level != Level::Best && text.len() >= SMALL_BLOCK;
+        self.compress_down_to(text, if favours_speed { u16::BITS } else { 0 })
+    }
+
+    /// Gives up rules for narrower symbols where that pays, but not below `least_width` bits.
+    fn compress_down_to(&mut self, text: &[u8], least_width: u32) -> Block {
+        if self.build(text, least_width) {
             self.draft.to_block(text.len())
         } else {
             Block::Text(Bytes::copy_from_slice(text))
@@ -74,7 +86,7 @@ impl Compressor {
     }
 
     /// Leaves a grammar for `text` in the draft, and tells whether it is worth keeping.
-    fn build(&mut self, text: &[u8]) -> bool {
+    fn build(&mut self, text: &[u8], least_width: u32) -> bool {
         self.draft.rules.clear();
         for stride in self.level.strides() {
             if text.len() / stride >= MIN_SAMPLE {
@@ -96,8 +108,10 @@ impl Compressor {
         } else {
             self.refine(text, min_count);
         }
-        let shapes = [self.draft.shape()].into_iter().chain(self.draft.narrower_shapes());
-        let cheapest = shapes
+        let narrower = self.draft.narrower_shapes().into_iter();
+        let cheapest = [self.draft.shape()]
+            .into_iter()
+            .chain(narrower.filter(|shape| shape.width() >= least_width))
             .filter(|shape| shape.rules > 0)
             .min_by_key(|&shape| self.level.cost(shape, text.len()));
         self.draft.prune(cheapest.map_or(0, |shape| shape.rules), min_count);

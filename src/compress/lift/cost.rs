@@ -17,7 +17,7 @@ const NEW_BYTE: f32 = 5.5;
 /// Random letters of both cases get only two to a symbol.
 const NEW_ID_BYTE: f32 = 8.0;
 /// Each value in a column costs some time, which this sets against its size.
-const TOLL: f32 = 0.75;
+const TOLL: f32 = 1.2;
 /// A grammar does well with a field of few values, and a search for one of them is faster there.
 const FEW_VALUES: usize = 12;
 const LEAST_BITS_WITH_FEW_VALUES: f32 = 3.0;

@@ -98,7 +98,7 @@ impl Compressor {
         }
         let ColumnEncoder { columns, .. } = encoder;
         let skeleton_text = assignment.skeleton(text, &values);
-        let skeleton = self.compress(&skeleton_text);
+        let skeleton = self.compress_skeleton(&skeleton_text);
         if matches!(skeleton, Block::Text(_)) || columns.is_empty() {
             return Ok(None);
         }
