@@ -9,6 +9,7 @@ use crate::grammar::{FIRST_RULE, Symbol};
 /// The sequence is tallied in strides of this many symbols.
 pub(super) const STRIDE: usize = 32;
 /// Stretches of the sequence run side by side, so that one's table loads hide the others' latency.
+/// More than four are slower, and so are AVX2's gathers.
 pub(super) const LANES: usize = 4;
 
 /// Elements below this have their products in a square table.

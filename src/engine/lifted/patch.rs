@@ -17,7 +17,7 @@ const MAX_DEPTH: usize = 200;
 const MAX_RULES: usize = 1 << 21;
 /// Times, in that of passing over one symbol: to patch a value, and to expand and scan a byte.
 const VALUE_TIME: usize = 24;
-const BYTE_TIME: u64 = 2;
+const BYTE_TIME: u64 = 1;
 const REMEMBERED: usize = 1 << 14;
 
 /// A variant that was made lately.
