@@ -33,6 +33,23 @@ impl Error {
         Self(Box::new(Cause::Refused(cause.to_string())))
     }
 
+    /// For a fault that more than one party must hear of.
+    pub(crate) fn duplicate(&self) -> Self {
+        Self(Box::new(match &*self.0 {
+            Cause::Io(error) => Cause::Io(match error.raw_os_error() {
+                Some(code) => io::Error::from_raw_os_error(code),
+                None => io::Error::new(error.kind(), error.to_string()),
+            }),
+            Cause::Damaged(cause) => Cause::Damaged(cause.clone()),
+            Cause::Refused(cause) => Cause::Refused(cause.clone()),
+        }))
+    }
+
+    /// Whether the input itself could not be read, so that nothing after this is to be trusted.
+    pub(crate) fn ends_input(&self) -> bool {
+        self.as_io().is_some()
+    }
+
     /// The operating system's error, if that was the cause.
     pub fn as_io(&self) -> Option<&io::Error> {
         match &*self.0 {

@@ -75,6 +75,10 @@ pub fn compressor(bench: &Bench, suffix: &str) -> Job {
         "zst" => Job::new("zstd", &["-3", "-q", "-c"]),
         "19.zst" => Job::new("zstd", &["-19", "-q", "-c"]),
         "lz4" => Job::new("lz4", &["-q", "-c"]),
+        "bz2" => Job::new("lbzip2", &["-c"]),
+        "xz" => Job::new("xz", &["-T0", "-2", "-c"]),
+        "bgz" => Job::new("bgzip", &["-c"]),
+        "frames.zst" => Job::new("pzstd", &["-q", "-c"]),
         _ => unreachable!("no compressor for .{suffix}"),
     }
 }

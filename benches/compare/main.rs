@@ -31,7 +31,7 @@ use crate::suites::SUITES;
 type Error = Box<dyn std::error::Error>;
 type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Needs ripgrep, ugrep, zstd, lz4, gzip, ncompress, GNU grep and GNU time.
+/// Needs ripgrep, ugrep, zstd, lz4, gzip, ncompress, xz, lbzip2, bgzip, GNU grep and GNU time.
 #[derive(Parser)]
 struct Flags {
     /// Plain texts to search [default: two generated logs]

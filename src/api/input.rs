@@ -7,6 +7,7 @@ use std::path::Path;
 
 use crate::error::Result;
 use crate::format::Reader;
+use crate::threads::core_count;
 
 /// A text in any format that `zgrep` reads. The format is recognised by content.
 ///
@@ -16,8 +17,8 @@ pub struct Input(pub(super) Reader);
 impl Input {
     /// Opens a file or a named pipe.
     ///
-    /// A large file is mapped into memory. If another program truncates it meanwhile, this process
-    /// ends with a message and status 2. To rule that out, use [`Input::from_bytes`].
+    /// If another program truncates the file while it is being read, that is an error of the
+    /// reading.
     ///
     /// ```
     /// let error = slpgrep::Input::open("no/such/file").unwrap_err();
@@ -42,7 +43,7 @@ impl Input {
     /// # Ok::<(), slpgrep::Error>(())
     /// ```
     pub fn decompress(self, mut output: impl Write) -> Result<()> {
-        for part in self.0 {
+        for part in self.0.with_threads(core_count()) {
             let write = |text: &[u8]| output.write_all(text).map_or_else(Break, Continue);
             if let Break(error) = part?.open()?.expand(write)? {
                 return Err(error.into());

@@ -8,7 +8,7 @@ use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
 use crate::system;
 
@@ -65,21 +65,52 @@ impl OutputFile {
     }
 
     fn finish(self, is_durable: bool) -> io::Result<()> {
-        let file = self.temporary.as_file();
+        let (file, temporary) = self.temporary.into_parts();
         if let Some(model) = &self.model {
-            model.apply_to(file)?;
+            model.apply_to(&file)?;
         }
         if is_durable {
-            file.sync_all()?;
+            unless_unsupported(file.sync_all())?;
         }
+        system::close(file)?;
         match self.may_replace {
-            true => self.temporary.persist(&self.path)?,
-            false => self.temporary.persist_noclobber(&self.path)?,
-        };
+            true => temporary.persist(&self.path)?,
+            false => rename_unless_taken(temporary, &self.path)?,
+        }
         if is_durable {
-            File::open(directory_of(&self.path))?.sync_all()?;
+            let directory = File::open(directory_of(&self.path));
+            unless_unsupported(directory.and_then(|directory| directory.sync_all()))?;
         }
         Ok(())
+    }
+}
+
+fn rename_unless_taken(temporary: TempPath, path: &Path) -> io::Result<()> {
+    let temporary = match temporary.persist_noclobber(path) {
+        Err(failure) if failure.error.kind() != io::ErrorKind::AlreadyExists => failure.path,
+        result => return Ok(result?),
+    };
+    // The file system has neither an exclusive rename nor hard links. An empty file claims the name.
+    drop(OpenOptions::new().write(true).create_new(true).mode(0o600).open(path)?);
+    Ok(temporary.persist(path).inspect_err(|_| _ = fs::remove_file(path))?)
+}
+
+/// For a step that some file systems lack, and refuse in many ways. Only lost data is an error.
+fn unless_unsupported(result: io::Result<()>) -> io::Result<()> {
+    const LACKING: [i32; 9] = [
+        libc::EINVAL,
+        libc::ENOSYS,
+        libc::ENOTSUP,
+        libc::EOPNOTSUPP,
+        libc::ENOTTY,
+        libc::EPERM,
+        libc::EACCES,
+        libc::EBADF,
+        libc::EISDIR,
+    ];
+    match result {
+        Err(error) if error.raw_os_error().is_some_and(|code| LACKING.contains(&code)) => Ok(()),
+        result => result,
     }
 }
 
@@ -106,7 +137,7 @@ impl Model {
         let metadata = &self.metadata;
         if metadata.is_file() {
             let times = FileTimes::new().set_accessed(metadata.accessed()?);
-            file.set_times(times.set_modified(metadata.modified()?))?;
+            unless_unsupported(file.set_times(times.set_modified(metadata.modified()?)))?;
         }
         let has_group = fchown(file, None, Some(metadata.gid())).is_ok();
         let access_list = self.access_list.as_deref().filter(|_| has_group);

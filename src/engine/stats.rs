@@ -15,6 +15,8 @@ pub(crate) struct Stats {
     pub(crate) expanded_blocks: u64,
     /// Blocks that were text to begin with.
     pub(crate) text_blocks: u64,
+    /// Those of them with a NUL.
+    pub(crate) binary_blocks: u64,
     pub(crate) rules: u64,
     /// The most distinct matrices that one thread held.
     pub(crate) matrices: u64,
@@ -60,6 +62,7 @@ impl AddAssign for Stats {
         self.nfa_blocks += other.nfa_blocks;
         self.expanded_blocks += other.expanded_blocks;
         self.text_blocks += other.text_blocks;
+        self.binary_blocks += other.binary_blocks;
         self.rules += other.rules;
         self.matrices = self.matrices.max(other.matrices);
         self.bytes_expanded = self.bytes_expanded.saturating_add(other.bytes_expanded);

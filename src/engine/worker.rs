@@ -12,7 +12,9 @@ use super::verify::Verifier;
 use super::{Query, Stats, Strategy, excerpt, scan, select};
 use crate::error::Result;
 use crate::format::slp::Content;
-use crate::grammar::{Block, Builder, Edges, Extent, Grammar, Index, Symbol, with_grammar};
+use crate::grammar::{
+    Block, Builder, Edges, Extent, Grammar, Index, LineEnds, Symbol, with_grammar,
+};
 use crate::pattern::Matcher;
 use crate::pattern::nfa::Answer;
 
@@ -82,7 +84,11 @@ impl<'p> Worker<'p> {
             },
             text => {
                 self.stats.text_blocks += 1;
-                scan::scan(text, query.line_ends, &mut self.matcher, query.invert, want, reporter)
+                let has_nul = memchr::memchr(0, text).is_some();
+                self.stats.binary_blocks += u64::from(has_nul);
+                let ends = query.line_ends;
+                let ends = if has_nul { ends } else { LineEnds::only(ends.terminator()) };
+                scan::scan(text, ends, &mut self.matcher, query.invert, want, reporter)
             },
         );
         if let Err(Halt::Failed(_)) = result {

@@ -1,7 +1,7 @@
 //! The list of formats, with their names and usual suffixes.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// A way of storing text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,10 +21,14 @@ pub(crate) enum Format {
     Bzip2,
     Lz4,
     Zip,
+    Lzip,
+    Snappy,
+    Brotli,
+    Zlib,
 }
 
 /// Each format's name for `--format`, and its suffixes. The first to claim a suffix has it.
-const TABLE: [(Format, &str, &[&str]); 15] = [
+const TABLE: [(Format, &str, &[&str]); 19] = [
     (Format::Plain, "plain", &[]),
     (Format::Slp, "slp", &["slp"]),
     (Format::Maruyama, "rp", &["rp"]),
@@ -40,6 +44,10 @@ const TABLE: [(Format, &str, &[&str]); 15] = [
     (Format::Bzip2, "bzip2", &["bz2", "tbz2", "tbz"]),
     (Format::Lz4, "lz4", &["lz4"]),
     (Format::Zip, "zip", &["zip"]),
+    (Format::Lzip, "lzip", &["lz", "tlz"]),
+    (Format::Snappy, "snappy", &["sz", "snappy"]),
+    (Format::Brotli, "brotli", &["br"]),
+    (Format::Zlib, "zlib", &["zz", "zlib", "deflate"]),
 ];
 
 impl Format {
@@ -59,8 +67,8 @@ impl Format {
 
     /// Whether reading it is decoding it, one block after another.
     pub(crate) fn is_stream(self) -> bool {
-        use Format::{Bzip2, Gzip, Lz4, Lzma, Lzw, Xz, Zip, Zstd};
-        matches!(self, Lzw | Gzip | Zstd | Xz | Lzma | Bzip2 | Lz4 | Zip)
+        use Format::{Maruyama, Navarro, Plain, Prezza, SequiturCoded, SequiturPrinted, Slp};
+        !matches!(self, Plain | Slp | Maruyama | Prezza | Navarro | SequiturPrinted | SequiturCoded)
     }
 
     /// The format with this name or suffix.
@@ -72,6 +80,14 @@ impl Format {
     pub(crate) fn from_suffix(path: &Path) -> Option<Self> {
         let suffix = path.extension()?.to_str()?;
         Self::all().find(|format| format.suffixes().contains(&suffix))
+    }
+
+    /// The name of a compressed file's text: its own, less the suffix of a compressed format.
+    pub(crate) fn restored_name(path: &Path) -> Option<PathBuf> {
+        Self::from_suffix(path)?;
+        // Suffixes like "tgz" are short for "tar.gz".
+        let is_tar = path.extension()?.as_encoded_bytes().starts_with(b"t");
+        Some(path.with_extension(if is_tar { "tar" } else { "" }))
     }
 }
 

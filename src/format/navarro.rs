@@ -5,8 +5,10 @@ use std::array;
 use std::path::{Path, PathBuf};
 
 use super::{Format, Source};
+use crate::bom;
 use crate::error::{Error, Result};
 use crate::grammar::{Block, FIRST_RULE, Grammar};
+use crate::system;
 
 pub(super) fn is_rules_file(path: &Path) -> bool {
     path.extension().is_some_and(|suffix| suffix == "R")
@@ -18,7 +20,7 @@ pub(crate) fn partner(path: &Path) -> PathBuf {
 }
 
 pub(super) fn partner_len(path: &Path) -> u64 {
-    partner(path).metadata().map_or(0, |metadata| metadata.len())
+    system::metadata(&partner(path)).map_or(0, |metadata| metadata.len())
 }
 
 pub(super) fn require_paired_name(path: Option<&Path>) -> Result<&Path> {
@@ -36,6 +38,11 @@ pub(super) fn has_small_numbers(sample: &[u8]) -> bool {
     let zeros = sample.iter().filter(|&&byte| byte == 0).count();
     // A log that was truncated under its writer begins with a long run of zeros instead.
     zeros > 0 && zeros * 8 >= sample.len() && !sample.starts_with(&[0; 8])
+}
+
+/// Whether the start of a file could be that of either file, judged without its partner.
+pub(super) fn is_sequence_or_rules(sample: &[u8]) -> bool {
+    has_byte_alphabet(sample) || (has_small_numbers(sample) && !bom::has_wide_mark(sample))
 }
 
 /// Reads the pair of which `source`, called `path`, is one.

@@ -1,79 +1,32 @@
 //! One iterator over the text of an input in any format.
 
+use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
 
 use bytes::Bytes;
 
-use super::codec::{Lz4, Members, Texts, Zip};
-use super::slp::{Content, Frame, FrameReader};
-use super::{Format, Source, detect, lzw, maruyama, navarro, prezza, sequitur};
-use crate::error::Result;
-use crate::grammar::{Block, Extent};
-
-/// The most plain text in one block.
-const PLAIN_BLOCK: usize = 1 << 20;
-
-/// A stretch of an input, whose costly decoding may be left to another thread or skipped.
-pub(crate) enum Part {
-    Decoded(Block),
-    Frame(Frame),
-}
-
-impl Part {
-    /// Decodes it as far as a search needs.
-    pub(crate) fn open(self) -> Result<Content> {
-        match self {
-            Self::Decoded(block) => Ok(Content::Block(block)),
-            Self::Frame(frame) => frame.open(),
-        }
-    }
-
-    /// Decodes all of it.
-    pub(crate) fn decode(self) -> Result<Block> {
-        self.open()?.into_block()
-    }
-
-    /// Opens it, and also checks all that an archive says about the text.
-    pub(crate) fn verify(self) -> Result<Content> {
-        match self {
-            Self::Decoded(block) => Ok(Content::Block(block)),
-            Self::Frame(frame) => frame.verify(),
-        }
-    }
-
-    /// Its size, where the format records that outside the part's body.
-    pub(crate) fn extent(&self) -> Option<Extent> {
-        self.frame().map(Frame::extent)
-    }
-
-    /// The archive's frame, which also knows where in the text it lies.
-    pub(crate) fn frame(&self) -> Option<&Frame> {
-        match self {
-            Self::Decoded(_) => None,
-            Self::Frame(frame) => Some(frame),
-        }
-    }
-}
+use super::body::{Body, Options};
+use super::opening::Opening;
+use super::slp::FrameReader;
+use super::{Format, Part, Remark, Remarks, Source, detect, navarro};
+use crate::error::{Error, Result};
 
 /// Yields an input's parts in order. After an error it goes on if the format lets it, or ends.
 pub(crate) struct Reader {
     format: Format,
+    /// What the text would be called as a file of its own, where that can tell its format.
+    text_name: PathBuf,
     stored_len: Option<u64>,
     may_block: bool,
-    threads: usize,
-    ended: bool,
+    is_sparse: bool,
+    options: Options,
+    remarks: Remarks,
+    /// Gathers the start of the text, while somebody wants to know what it holds.
+    opening: Option<Opening>,
+    has_begun: bool,
+    /// Parts that were looked at and put back.
+    front: VecDeque<Result<Part>>,
     body: Body,
-}
-
-enum Body {
-    Plain(Source),
-    Slp(Box<FrameReader>),
-    /// One grammar, decoded from the whole input at once.
-    Whole(Source, fn(&[u8]) -> Result<Block>),
-    Maruyama(Source),
-    Navarro(Source, PathBuf),
-    Lzw(Box<lzw::Blocks>),
-    Codec(Texts),
 }
 
 impl Reader {
@@ -90,52 +43,101 @@ impl Reader {
         Self::new(Source::from_bytes(bytes), None, format)
     }
 
+    /// For what has a name but is no file, so that no file beside it may be looked at.
+    pub(super) fn inner(mut source: Source, name: &Path) -> Result<Self> {
+        let is_of_pair = Format::from_suffix(name) == Some(Format::Navarro);
+        if is_of_pair && navarro::is_sequence_or_rules(detect::sample(&mut source)?) {
+            return Err(Error::refused("a .R and .C pair cannot be read inside an archive"));
+        }
+        Self::new(source, Some(name).filter(|_| !is_of_pair), None)
+    }
+
     pub(super) fn new(
         mut source: Source,
         path: Option<&Path>,
-        format: Option<Format>,
+        forced: Option<Format>,
     ) -> Result<Self> {
-        let format = match format {
-            Some(format) => format,
-            None => detect::detect(&mut source, path)?,
-        };
-        let (mut stored_len, may_block) = (source.stored_len(), source.may_block());
-        let body = match format {
-            Format::Plain => Body::Plain(source),
-            Format::Slp => Body::Slp(Box::new(FrameReader::new(source))),
-            Format::Maruyama => Body::Maruyama(source),
-            Format::Prezza => Body::Whole(source, prezza::decode),
-            Format::SequiturPrinted => Body::Whole(source, sequitur::printed::decode),
-            Format::SequiturCoded => Body::Whole(source, sequitur::coded::decode),
-            Format::Navarro => {
-                let path = navarro::require_paired_name(path)?;
-                stored_len = stored_len.map(|len| len + navarro::partner_len(path));
-                Body::Navarro(source, path.to_owned())
-            }
-            Format::Lzw => Body::Lzw(Box::new(lzw::Blocks::new(source)?)),
-            Format::Lz4 => Body::Codec(Texts::new(source, format, Lz4::default())),
-            Format::Zip => Body::Codec(Texts::new(source, format, Zip::default())),
-            Format::Gzip | Format::Zstd | Format::Xz | Format::Lzma | Format::Bzip2 => {
-                Body::Codec(Texts::new(source, format, Members::new(format)?))
-            }
-        };
-        Ok(Self { format, stored_len, may_block, threads: 1, ended: false, body })
+        let remarks = Remarks::default();
+        let format = forced.map_or_else(|| detect::detect(&mut source, path), Ok)?;
+        if (format, forced) == (Format::Plain, None) {
+            detect::doubt(&mut source, path)?.into_iter().for_each(|remark| remarks.add(remark));
+        }
+        let partner_len =
+            path.filter(|_| format == Format::Navarro).map_or(0, navarro::partner_len);
+        Ok(Self {
+            format,
+            text_name: path.and_then(Format::restored_name).unwrap_or_default(),
+            stored_len: source.stored_len().map(|len| len + partner_len),
+            may_block: source.may_block(),
+            is_sparse: format == Format::Plain && source.is_sparse(),
+            options: Options { threads: 1, terminator: b'\n', is_for_search: false },
+            remarks,
+            opening: None,
+            has_begun: false,
+            front: VecDeque::new(),
+            body: Body::new(source, format, path)?,
+        })
     }
 
     pub(crate) fn format(&self) -> Format {
         self.format
     }
 
-    /// Lets the decoding of a single part use more than the calling thread.
-    pub(crate) fn with_threads(self, threads: usize) -> Self {
-        Self { threads, ..self }
+    /// Lets decoding use more than the calling thread.
+    pub(crate) fn with_threads(mut self, threads: usize) -> Self {
+        self.options.threads = threads;
+        self
+    }
+
+    /// Makes the parts suit a search whose lines end in `terminator`, and remarks on a packed text.
+    pub(crate) fn for_search(mut self, terminator: u8) -> Self {
+        (self.options.terminator, self.options.is_for_search) = (terminator, true);
+        self.watch_opening();
+        self
+    }
+
+    fn watch_opening(&mut self) {
+        if !self.has_begun {
+            let is_decoded = self.format != Format::Plain;
+            self.opening = Some(Opening::new(is_decoded.then(|| self.text_name.clone())));
+        }
+    }
+
+    /// Whether the text is itself an archive or compressed. It reads as far as it must to tell.
+    pub(super) fn is_packed(&mut self) -> bool {
+        self.watch_opening();
+        while self.opening.is_some()
+            && let Some(part) = self.read_part()
+        {
+            self.front.push_back(part);
+        }
+        self.remarks.list().contains(&Remark::Packed)
+    }
+
+    /// The fault that kept the start of the text from being seen, once that has been tried.
+    pub(crate) fn early_fault(&self) -> Option<Error> {
+        self.front.back()?.as_ref().err().map(Error::duplicate)
+    }
+
+    pub(super) fn text_name(&self) -> &Path {
+        &self.text_name
+    }
+
+    /// The stored bytes of a plain input or a zip archive that has not been read.
+    pub(super) fn source(&mut self) -> Option<&mut Source> {
+        match &mut self.body {
+            _ if self.has_begun => None,
+            Body::Plain(source) => Some(source),
+            Body::Zip(members) => members.source(),
+            _ => None,
+        }
     }
 
     /// The frames that are still to come, if the input is an archive that can be read twice.
-    pub(crate) fn frames_ahead(&self) -> Result<Option<FrameReader>> {
+    pub(crate) fn frames_ahead(&self) -> Option<FrameReader> {
         match &self.body {
             Body::Slp(frames) => frames.try_clone(),
-            _ => Ok(None),
+            _ => None,
         }
     }
 
@@ -149,25 +151,38 @@ impl Reader {
         self.may_block
     }
 
-    /// How many stored bytes have been read.
-    pub(crate) fn stored_position(&self) -> u64 {
-        match &self.body {
-            Body::Plain(source)
-            | Body::Maruyama(source)
-            | Body::Whole(source, _)
-            | Body::Navarro(source, _) => source.position(),
-            Body::Codec(texts) => texts.position(),
-            Body::Lzw(blocks) => blocks.position(),
-            Body::Slp(frames) => frames.stored_position(),
-        }
+    /// Whether it is a plain file with a hole, and so known to hold NULs before they are read.
+    pub(crate) fn is_sparse(&self) -> bool {
+        self.is_sparse
     }
 
-    /// Once the parts have run out: what the input holds besides the text that was delivered.
-    pub(crate) fn left_out(&self) -> Option<&'static str> {
-        match &self.body {
-            Body::Codec(texts) => texts.left_out(),
-            _ => None,
+    /// How many stored bytes have been read.
+    pub(crate) fn stored_position(&self) -> u64 {
+        self.body.position()
+    }
+
+    /// They are complete once the parts have run out.
+    pub(crate) fn remarks(&self) -> Remarks {
+        self.remarks.clone()
+    }
+
+    fn read_part(&mut self) -> Option<Result<Part>> {
+        self.has_begun = true;
+        let part = match self.body.next_part(self.options, &self.remarks) {
+            // An archive that follows another format does not know where in the text it lies.
+            Ok(Some(Part::Frame(frame))) if self.format != Format::Slp => {
+                Some(Part::Frame(frame).decode().map(Part::Decoded))
+            }
+            part => part.transpose(),
+        };
+        let has_seen_enough = |opening: &mut Opening| match &part {
+            Some(Ok(part)) => opening.see(part),
+            _ => true,
+        };
+        if let Some(remark) = self.opening.take_if(has_seen_enough).and_then(|it| it.remark()) {
+            self.remarks.add(remark);
         }
+        part
     }
 }
 
@@ -175,34 +190,6 @@ impl Iterator for Reader {
     type Item = Result<Part>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        if self.ended {
-            return None;
-        }
-        let block = match &mut self.body {
-            Body::Slp(frames) => return Some(frames.next()?.map(Part::Frame)),
-            Body::Plain(source) => next_plain(source),
-            Body::Whole(source, decode) => {
-                self.ended = true;
-                source.take_rest().and_then(|file| decode(&file)).map(Some)
-            }
-            Body::Maruyama(source) => {
-                self.ended = true;
-                source.take_rest().and_then(|file| maruyama::decode(&file, self.threads)).map(Some)
-            }
-            Body::Navarro(source, path) => {
-                self.ended = true;
-                navarro::read(source, path).map(Some)
-            }
-            Body::Lzw(blocks) => blocks.next_block(),
-            Body::Codec(texts) => texts.next_text().map(|text| text.map(Block::Text)),
-        };
-        self.ended |= !matches!(block, Ok(Some(_)));
-        block.transpose().map(|block| block.map(Part::Decoded))
+        self.front.pop_front().or_else(|| self.read_part())
     }
-}
-
-/// Whatever text is at hand, so that a pipe's is passed on as it arrives.
-fn next_plain(source: &mut Source) -> Result<Option<Block>> {
-    let len = source.fill(1)?.len().min(PLAIN_BLOCK);
-    Ok((len > 0).then_some(Block::Text(source.take(len)?)))
 }

@@ -37,7 +37,7 @@ pub(super) struct Assembler<'a, 'p> {
     /// At the start of a shard and after damage, `at` must be taken from the next block's header.
     is_position_unknown: bool,
     is_over: bool,
-    first_line_ends_in_crlf: bool,
+    first_line_ends_in_crlf: Option<bool>,
     stats: Stats,
 }
 
@@ -52,7 +52,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
             at: Extent::default(),
             is_position_unknown: true,
             is_over: false,
-            first_line_ends_in_crlf: false,
+            first_line_ends_in_crlf: None,
             stats: Stats::default(),
         }
     }
@@ -79,6 +79,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
             selected: self.delivery.selected(),
             first_line_ends_in_crlf: self.first_line_ends_in_crlf,
             stats: self.stats,
+            ..Outcome::default()
         }
     }
 
@@ -108,6 +109,8 @@ impl<'a, 'p> Assembler<'a, 'p> {
                 self.delivery.inner_total(selected)?;
             }
             Event::Nul => self.delivery.turn_binary()?,
+            // The open line is not judged: what was read of it need not be a line of the file.
+            Event::Fault(error) if error.ends_input() => return Err(error.into()),
             Event::Fault(error) => {
                 self.end_unfinished_line()?;
                 self.delivery.fault(error);
@@ -153,7 +156,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
         let line = self.open.take()?;
         self.shorten_at = LONG_LINE;
         if self.at == Extent::default() {
-            self.first_line_ends_in_crlf = line.last_byte() == Some(b'\r');
+            self.first_line_ends_in_crlf = Some(line.last_byte() == Some(b'\r'));
         }
         let selects = |line: &Block| self.worker.selects(&self.searcher.query, line);
         let judgement = self.searcher.marks.judge(&line, self.at, selects)?;

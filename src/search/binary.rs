@@ -2,7 +2,8 @@
 //!
 //! A NUL within the first [`WINDOW`] bytes makes the whole text binary. A later one makes it binary
 //! from there on, so the block that holds it is searched in two parts. The answer thus depends
-//! only on the text, and not on how a format or a shard divides it.
+//! only on the text, and not on how a format or a shard divides it. As in grep, a plain file with a
+//! hole anywhere is binary from its start.
 
 use std::ops::{ControlFlow, Range};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -73,8 +74,8 @@ pub(super) struct KnownNuls {
 
 impl KnownNuls {
     /// Looks through the window at the start of `feed`, and consumes nothing.
-    pub(super) fn in_window(feed: &mut Feed, binary: Binary, want: Want) -> Self {
-        let found = binary.needs_first_nul(want) && has_early_nul(feed);
+    pub(super) fn in_window(feed: &mut Feed, is_sparse: bool, binary: Binary, want: Want) -> Self {
+        let found = binary.needs_first_nul(want) && (is_sparse || has_early_nul(feed));
         Self { starts_binary: found, ends_binary: found }
     }
 }

@@ -8,10 +8,10 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
 
 use crate::error::Result;
-use crate::format::slp::{Content, Frame};
+use crate::format::slp::Frame;
 use crate::format::{Part, Reader};
 use crate::grammar::Block;
-use crate::system::spawn_elsewhere;
+use crate::threads::Producer;
 
 /// Jobs that the reading thread may be ahead of the search.
 const READ_AHEAD: usize = 4;
@@ -34,7 +34,7 @@ impl Job {
     pub(super) fn block(&self) -> Option<Cow<'_, Block>> {
         match self.0.as_ref().ok()? {
             Part::Decoded(block) => Some(Cow::Borrowed(block)),
-            Part::Frame(frame) => frame.open().and_then(Content::into_block).ok().map(Cow::Owned),
+            part => part.clone().decode().ok().map(Cow::Owned),
         }
     }
 }
@@ -53,12 +53,12 @@ enum Rest {
     /// Read by whichever thread asks for the next job.
     OnDemand(Box<dyn Iterator<Item = Result<Part>> + Send>),
     /// Read ahead by a thread of its own.
-    OnThread(Receiver<Job>),
+    OnThread(Producer<Job>),
 }
 
 impl Feed {
-    pub(super) fn new(reader: Reader, threads: usize) -> Result<Self> {
-        let reader = reader.with_threads(threads);
+    pub(super) fn new(reader: Reader, threads: usize, terminator: u8) -> Result<Self> {
+        let reader = reader.with_threads(threads).for_search(terminator);
         let may_block = reader.may_block();
         let decodes_as_it_reads = reader.format().is_stream();
         let is_small = reader.stored_len().is_some_and(|len| len < SMALL_STREAM);
@@ -78,14 +78,12 @@ impl Feed {
         Self::on_demand(blocks.into_iter().map(|block| Ok(Part::Decoded(block))))
     }
 
-    /// The thread is never joined, since it may be waiting on a pipe; its next send ends it.
+    /// `produce` is to end when a send fails.
     pub(super) fn on_thread(
         may_block: bool,
         produce: impl FnOnce(Sender<Job>) + Send + 'static,
     ) -> Result<Self> {
-        let (sender, receiver) = bounded(READ_AHEAD);
-        spawn_elsewhere(|| produce(sender))?;
-        Ok(Self::with(Rest::OnThread(receiver), may_block))
+        Ok(Self::with(Rest::OnThread(Producer::start(READ_AHEAD, may_block, produce)?), may_block))
     }
 
     fn with(rest: Rest, may_block: bool) -> Self {
@@ -146,7 +144,7 @@ impl Feed {
     fn next_within(&mut self, patience: Duration) -> Option<Job> {
         match &self.rest {
             Rest::OnThread(jobs) if self.may_block && self.front.is_empty() => {
-                jobs.recv_timeout(patience).ok()
+                jobs.items().recv_timeout(patience).ok()
             }
             _ => self.next(),
         }
@@ -161,7 +159,7 @@ impl Iterator for Feed {
             Rest::OnDemand(reader) => reader.next().map(Job),
             Rest::OnThread(jobs) => select_biased! {
                 recv(self.cancelled) -> _ => None,
-                recv(jobs) -> job => job.ok(),
+                recv(jobs.items()) -> job => job.ok(),
             },
         })
     }

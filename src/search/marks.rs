@@ -33,12 +33,11 @@ pub(super) struct Judgement {
 }
 
 impl Marks {
-    /// The same text, in UTF-8 and without the mark if it is marked as UTF-16.
-    pub(super) fn transcode(self, mut feed: Feed) -> Result<Feed> {
-        match self.are_honoured.then(|| utf16_encoding(&mut feed)).flatten() {
-            Some(encoding) => utf16::transcode(feed, encoding.new_decoder_with_bom_removal()),
-            None => Ok(feed),
-        }
+    /// The same text, in UTF-8 and without the mark if it is marked as UTF-16, and whether it was.
+    pub(super) fn transcode(self, mut feed: Feed) -> Result<(Feed, bool)> {
+        let encoding = self.are_honoured.then(|| utf16_encoding(&mut feed)).flatten();
+        let Some(encoding) = encoding else { return Ok((feed, false)) };
+        Ok((utf16::transcode(feed, encoding.new_decoder_with_bom_removal())?, true))
     }
 
     /// Whether `frame` may begin UTF-16, whose lines and NULs are not those that headers record.

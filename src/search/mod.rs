@@ -20,6 +20,7 @@ mod utf16;
 mod utf8_filter;
 
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use self::assembler::{Assembler, Event};
 pub(crate) use self::binary::Binary;
@@ -36,8 +37,8 @@ pub(crate) use self::sink::{ExcerptSink, Line, Sink};
 use crate::engine::{Context, Halt, Hints, Query, Want, Worker};
 pub(crate) use crate::engine::{Stats, Strategy};
 use crate::error::{Error, Result};
-use crate::format::Reader;
 use crate::format::slp::{Content, Frame};
+use crate::format::{Reader, has_compressed_line};
 use crate::grammar::{Block, Extent};
 use crate::pattern::Pattern;
 use crate::threads::{Outlet, in_order};
@@ -66,7 +67,12 @@ pub(crate) struct Run {
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Outcome {
     pub(crate) selected: u64,
-    pub(crate) first_line_ends_in_crlf: bool,
+    /// `None` if the search met no first line.
+    pub(crate) first_line_ends_in_crlf: Option<bool>,
+    /// The text was UTF-16, so offsets are not those of the stored bytes.
+    pub(crate) is_transcoded: bool,
+    /// A compressed stream begins a line of the text, and was searched as the bytes that it is.
+    pub(crate) has_compressed_line: bool,
     pub(crate) stats: Stats,
 }
 
@@ -136,38 +142,40 @@ impl<'p> Searcher<'p> {
 
     /// Like `excerpt`, for a text of one block and lines in any encoding.
     fn excerpt_block(&self, block: Block, sink: &mut dyn ExcerptSink) -> Result<()> {
-        let (mut result, opened) = (Ok(()), Ok((KnownNuls::default(), Feed::of(vec![block]))));
+        let (mut result, opened) = (Ok(()), Ok(Opened::from(Feed::of(vec![block]))));
         let target = Target::Excerpt { sink, only_utf8: false };
         self.search(opened, 1, Want::Excerpt, target, &mut |e| result = Err(e));
         result
     }
 
-    fn open(&self, reader: Reader, run: Run, want: Want) -> Result<(KnownNuls, Feed)> {
+    fn open(&self, reader: Reader, run: Run, want: Want) -> Result<Opened> {
         let reader = match self.options.shard {
             Some(shard) => match shard.share(reader, self.marks, self.options.binary, want)? {
                 Share::Whole(reader) => *reader,
-                Share::Blocks(known, feed) => return Ok((known, feed)),
+                Share::Blocks(known, feed) => return Ok(Opened { known, ..feed.into() }),
             },
             None => reader,
         };
-        self.inspect_start(Feed::new(reader, run.threads)?, want)
+        let (is_sparse, terminator) = (reader.is_sparse(), self.query.line_ends().terminator());
+        self.inspect_start(Feed::new(reader, run.threads, terminator)?, is_sparse, want)
     }
 
     /// Marks come first, since UTF-16 is full of NULs that do not make it binary.
-    fn inspect_start(&self, feed: Feed, want: Want) -> Result<(KnownNuls, Feed)> {
-        let mut feed = self.marks.transcode(feed)?;
-        Ok((KnownNuls::in_window(&mut feed, self.options.binary, want), feed))
+    fn inspect_start(&self, feed: Feed, is_sparse: bool, want: Want) -> Result<Opened> {
+        let (mut feed, is_transcoded) = self.marks.transcode(feed)?;
+        let known = KnownNuls::in_window(&mut feed, is_sparse, self.options.binary, want);
+        Ok(Opened { feed, known, is_transcoded })
     }
 
     fn search<'a>(
         &'a self,
-        opened: Result<(KnownNuls, Feed)>,
+        opened: Result<Opened>,
         threads: usize,
         want: Want,
         target: Target<'a>,
         on_fault: &'a mut (dyn FnMut(Error) + Send),
     ) -> Outcome {
-        let (known, mut feed) = match opened {
+        let Opened { mut feed, known, is_transcoded } = match opened {
             Ok(opened) => opened,
             Err(error) => {
                 on_fault(error);
@@ -178,7 +186,7 @@ impl<'p> Searcher<'p> {
             Delivery::new(want, self.query.line_ends(), self.options.binary, target, on_fault);
         let mut assembler = Assembler::new(self, delivery);
         if known.starts_binary && assembler.accept(Event::Nul).is_break() {
-            return assembler.finish(true);
+            return Outcome { is_transcoded, ..assembler.finish(true) };
         }
 
         let threads = if threads > 1 && feed.has_several_jobs() { threads } else { 1 };
@@ -186,6 +194,7 @@ impl<'p> Searcher<'p> {
             want,
             is_whole_text: want.has_context() && !feed.has_several_jobs(),
             nul_finder: NulFinder::new(known, self.options.binary, want),
+            has_compressed_line: AtomicBool::new(false),
         };
         let mut canceller = feed.canceller();
         in_order(
@@ -207,7 +216,8 @@ impl<'p> Searcher<'p> {
                 flow
             },
         );
-        assembler.finish(known.ends_binary)
+        let has_compressed_line = plan.has_compressed_line.into_inner();
+        Outcome { is_transcoded, has_compressed_line, ..assembler.finish(known.ends_binary) }
     }
 
     /// Searches the block of job `number`, and sends the assembler what it finds.
@@ -231,7 +241,7 @@ impl<'p> Searcher<'p> {
         };
         let part = job.0?;
         let frame = part.frame().cloned();
-        let content = part.open()?;
+        let (content, fault_after) = part.salvage()?;
         let mut line_count = None;
         if let Some(frame) = &frame {
             // An archive counts newlines, which says nothing of lines with another terminator.
@@ -265,7 +275,24 @@ impl<'p> Searcher<'p> {
         if let Some(frame) = &frame {
             worker.stats.note_reading(frame, &content);
         }
-        result
+        // Compressed data has NULs, which the scan has looked for anyway.
+        if let (Content::Block(Block::Text(text)), 1..) = (&content, worker.stats.binary_blocks) {
+            plan.has_compressed_line.fetch_or(has_compressed_line(text), Ordering::Relaxed);
+        }
+        result.and(fault_after.map_or(Ok(()), |fault| Err(fault.into())))
+    }
+}
+
+/// An input whose start has been looked at.
+struct Opened {
+    feed: Feed,
+    known: KnownNuls,
+    is_transcoded: bool,
+}
+
+impl From<Feed> for Opened {
+    fn from(feed: Feed) -> Self {
+        Self { feed, known: KnownNuls::default(), is_transcoded: false }
     }
 }
 
@@ -275,4 +302,5 @@ struct Plan {
     /// The text is a single block. Worked out only if context is wanted.
     is_whole_text: bool,
     nul_finder: NulFinder,
+    has_compressed_line: AtomicBool,
 }

@@ -38,7 +38,7 @@ impl Shard {
             return Ok(self.undivided(reader));
         }
         let needs_file = || Error::refused("--shard needs the archive in a file, not a stream");
-        let frames = reader.frames_ahead()?.ok_or_else(needs_file)?;
+        let frames = reader.frames_ahead().ok_or_else(needs_file)?;
         // For each block or fault, the text before it if it begins a line.
         let (mut line_starts, mut begins_line) = (Vec::new(), true);
         let mut nuls = ArchiveNuls::default();

@@ -49,7 +49,7 @@ impl ExcerptSink for Collect {
 }
 
 fn run(searcher: &Searcher, blocks: &[Block], want: Want, sink: Option<&mut Collect>) -> Outcome {
-    let opened = searcher.inspect_start(Feed::of(blocks.to_vec()), want);
+    let opened = searcher.inspect_start(Feed::of(blocks.to_vec()), false, want);
     let sink = match sink {
         None => Target::Count,
         Some(sink) if want == Want::Excerpt => Target::Excerpt { sink, only_utf8: false },
@@ -204,7 +204,7 @@ fn a_line_too_long_to_print_is_still_counted() {
     let searcher = Searcher::new(&pattern, SearchOptions::default());
     assert_eq!(count(&searcher, &blocks).selected, 1);
     let (mut faults, mut sink) = (Vec::new(), Collect::default());
-    let feed = Ok((KnownNuls::default(), Feed::of(blocks.to_vec())));
+    let feed = Ok(Feed::of(blocks.to_vec()).into());
     let want = Want::Lines(Context::default());
     searcher.search(feed, 1, want, Target::Lines(&mut sink), &mut |e| faults.push(e.to_string()));
     assert!(matches!(&faults[..], [fault] if fault.contains("too long")), "{faults:?}");
@@ -313,7 +313,7 @@ fn a_false_length_never_panics_or_changes_a_line() {
                 Want::Lines(_) => Target::Lines(&mut sink),
                 Want::Excerpt => Target::Excerpt { sink: &mut sink, only_utf8: false },
             };
-            let opened = Ok((KnownNuls::default(), Feed::of(vec![block.clone(); 3])));
+            let opened = Ok(Feed::of(vec![block.clone(); 3]).into());
             searcher.search(opened, 1, want, target, &mut |_| ());
         }
         let text = text.repeat(3);

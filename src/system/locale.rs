@@ -15,11 +15,22 @@ pub(crate) fn locale_is_utf8() -> bool {
     };
     // Each category is a file to load, so the others are looked at only if they could be missing.
     if set("LC_ALL").is_none() && env::vars_os().any(differs) {
-        is_installed_utf8(libc::LC_ALL_MASK, b"")
+        is_installed_utf8(EVERY_CATEGORY, b"")
     } else {
         is_installed_utf8(libc::LC_CTYPE_MASK, name.as_encoded_bytes())
     }
 }
+
+/// glibc has more categories than POSIX, such as `LC_PAPER`. The libc crate names no such mask for musl.
+#[cfg(target_env = "gnu")]
+const EVERY_CATEGORY: libc::c_int = libc::LC_ALL_MASK;
+#[cfg(not(target_env = "gnu"))]
+const EVERY_CATEGORY: libc::c_int = libc::LC_COLLATE_MASK
+    | libc::LC_CTYPE_MASK
+    | libc::LC_MESSAGES_MASK
+    | libc::LC_MONETARY_MASK
+    | libc::LC_NUMERIC_MASK
+    | libc::LC_TIME_MASK;
 
 /// The empty name stands for the environment's choice in each category.
 fn is_installed_utf8(categories: libc::c_int, name: &[u8]) -> bool {

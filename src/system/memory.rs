@@ -51,6 +51,15 @@ unsafe impl GlobalAlloc for Allocator {
     }
 }
 
+/// The machine's memory, or the process's address space if that is limited to less.
+pub(crate) fn usable_memory() -> u64 {
+    // SAFETY: `sysconf` takes no pointer.
+    let [pages, page_len] = [libc::_SC_PHYS_PAGES, libc::_SC_PAGESIZE]
+        .map(|name| unsafe { u64::try_from(libc::sysconf(name)).unwrap_or(0) });
+    let limit = rustix::process::getrlimit(rustix::process::Resource::As).current;
+    pages.saturating_mul(page_len).min(limit.unwrap_or(u64::MAX))
+}
+
 /// From now on an abort leaves no unfinished file, and one for lack of memory gives status 2.
 pub(crate) fn report_exhaustion(program: &'static str) {
     PROGRAM.get_or_init(|| program);

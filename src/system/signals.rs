@@ -3,9 +3,9 @@
 use std::ffi::{CString, c_char, c_int};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
-use std::ptr;
 use std::sync::Once;
 use std::sync::atomic::{AtomicPtr, Ordering};
+use std::{mem, ptr};
 
 /// The path to remove if the process is stopped. It is never cleared: once the file is renamed or
 /// removed, unlinking the path does nothing.
@@ -27,18 +27,44 @@ pub(crate) fn remove_if_stopped(path: &Path) {
     }
 }
 
+/// Signals that cannot be caught, or that do not end a process.
+const NOT_FATAL: &[c_int] = &[
+    libc::SIGKILL,
+    libc::SIGSTOP,
+    libc::SIGTSTP,
+    libc::SIGTTIN,
+    libc::SIGTTOU,
+    libc::SIGCONT,
+    libc::SIGCHLD,
+    libc::SIGURG,
+    libc::SIGWINCH,
+    #[cfg(not(target_os = "linux"))]
+    libc::SIGIO,
+    #[cfg(any(target_os = "macos", target_os = "freebsd"))]
+    libc::SIGINFO,
+];
+/// The last real-time signal. A system refuses the numbers that it does not have.
+const LAST_SIGNAL: c_int = 128;
+
 fn install_handlers() {
-    for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGQUIT, libc::SIGPIPE, libc::SIGTERM] {
-        // SAFETY: the handler makes only async-signal-safe calls.
+    // SAFETY: ignoring a signal runs none of our code. Past a size limit, `write` fails instead.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    for signal in (1..=LAST_SIGNAL).filter(|signal| !NOT_FATAL.contains(signal)) {
+        // Rust handles these two, only to tell of a stack overflow. Any other signal that is
+        // handled stays so, and so does one that our parent has us ignore, as nohup does.
+        let is_fault = [libc::SIGSEGV, libc::SIGBUS].contains(&signal);
+        // SAFETY: all zeros is a valid `sigaction`, and the handler is async-signal-safe.
         unsafe {
-            // A signal that our parent has us ignore, as nohup does, stays ignored.
-            if libc::signal(signal, libc::SIG_IGN) != libc::SIG_IGN {
-                libc::signal(signal, on_signal as *const () as usize);
+            let (mut current, mut ours): (libc::sigaction, libc::sigaction) = mem::zeroed();
+            (ours.sa_sigaction, ours.sa_flags) =
+                (on_signal as *const () as usize, libc::SA_ONSTACK);
+            if libc::sigaction(signal, ptr::null(), &mut current) == 0
+                && (current.sa_sigaction == libc::SIG_DFL || is_fault)
+            {
+                libc::sigaction(signal, &ours, ptr::null_mut());
             }
         }
     }
-    // SAFETY: ignoring a signal runs none of our code. Past a size limit, `write` fails instead.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
 }
 
 pub(super) extern "C" fn on_signal(signal: c_int) {

@@ -1,9 +1,12 @@
 //! Tests that run the programs, in one binary so that they link once.
 
 mod cfl;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod injected;
 mod lifted;
 mod logs;
 mod manuals;
+mod pack;
 mod readme;
 mod slp;
 mod support;

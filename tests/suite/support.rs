@@ -1,7 +1,9 @@
 //! Runs programs in scratch directories, and finds the outside tools that some tests need.
 
 use std::ffi::OsStr;
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufRead, Write};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
@@ -147,4 +149,33 @@ pub fn shared() -> Option<PathBuf> {
         skip("SLPGREP_SHARED is not set");
     }
     folder
+}
+
+/// A pseudo-terminal, for a program to write a little to.
+pub struct Terminal {
+    screen: File,
+    device: File,
+}
+
+impl Terminal {
+    pub fn new() -> Self {
+        use rustix::pty::{OpenptFlags, grantpt, openpt, ptsname, unlockpt};
+        let screen = openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY).unwrap();
+        grantpt(&screen).and_then(|()| unlockpt(&screen)).unwrap();
+        let name = ptsname(&screen, Vec::new()).unwrap().into_string().unwrap();
+        let device = File::options().write(true).custom_flags(libc::O_NOCTTY).open(name).unwrap();
+        Self { screen: screen.into(), device }
+    }
+
+    pub fn stream(&self) -> File {
+        self.device.try_clone().unwrap()
+    }
+
+    /// All that has been written, with the terminal's CRLF as a newline again.
+    pub fn shown(mut self) -> String {
+        const END: u8 = 0xff;
+        self.device.write_all(&[END]).unwrap();
+        let bytes = io::BufReader::new(self.screen).split(END).next().unwrap().unwrap();
+        String::from_utf8(bytes).unwrap().replace("\r\n", "\n")
+    }
 }

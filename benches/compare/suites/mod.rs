@@ -8,19 +8,21 @@ mod many;
 mod print;
 mod queries;
 mod scale;
+mod streams;
 
 use crate::{Bench, Result};
 
 /// Each suite returns its tables.
 type Suite = fn(&Bench) -> Result<String>;
 
-pub const SUITES: [(&str, Suite); 8] = [
+pub const SUITES: [(&str, Suite); 9] = [
     ("queries", queries::run),
     ("print", print::run),
     ("hard", hard::run),
     ("archive", archive::run),
     ("scale", scale::run),
     ("formats", formats::run),
+    ("streams", streams::run),
     ("flags", flags::run),
     ("many", many::run),
 ];

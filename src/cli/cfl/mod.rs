@@ -54,7 +54,7 @@ pub fn main() -> ExitCode {
     };
     let mut output = BufWriter::new(io::stdout().lock());
     let written = if json { report.write_json(&mut output) } else { report.write(&mut output) };
-    match written.and_then(|()| output.flush()) {
+    match written.and_then(|()| output.flush()).and_then(|()| crate::system::close_stdout()) {
         // `head -1` wants only the verdict.
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             CFL.about("write error", crate::error::Error::from(error));

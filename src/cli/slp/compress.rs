@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::Failure;
-use super::convert::{self, Conversion, Converted, Job, restored_name};
+use super::convert::{self, Conversion, Converted, Job};
 use super::flags::{CompressFlags, OutputFormat};
 use super::input::Input;
 use super::output::Output;
@@ -26,7 +26,7 @@ impl Conversion for CompressFlags {
     }
 
     fn default_output(&self, input: &Path, read_as: Format) -> Result<Option<PathBuf>, Failure> {
-        let text_name = restored_name(input).filter(|_| read_as != Format::Plain);
+        let text_name = Format::restored_name(input).filter(|_| read_as != Format::Plain);
         let mut name = text_name.unwrap_or_else(|| input.to_owned()).into_os_string();
         name.push(format!(".{}", self.output_format().suffixes()[0]));
         Ok(Some(name.into()))

@@ -9,9 +9,9 @@ use super::input::{Input, Original, identity};
 use super::output::{Output, STDOUT_NAME, stdout_metadata};
 use super::progress::Progress;
 use super::restoration::Restoration;
-use super::{Failure, SLP, for_each};
+use super::{Failure, SLP, for_each, remarks};
 use crate::error::Result;
-use crate::format::{self, Format, Reader};
+use crate::format::{self, Format, Reader, Remark};
 
 /// What differs between compressing and decompressing.
 pub(super) trait Conversion {
@@ -35,7 +35,6 @@ pub(super) struct Job {
 
 pub(super) struct Converted {
     pub(super) digest: Digest,
-    pub(super) left_out: Option<&'static str>,
     /// Damage was reported, and the output holds the rest of the text.
     pub(super) is_damaged: bool,
 }
@@ -94,7 +93,8 @@ impl Run<'_> {
             Input::Stdin => Original::of(input.path()).into_iter().collect(),
             Input::File(path) => vec![Original::of(path)?],
         };
-        let reader = self.conversion.open(input)?;
+        let reader = self.conversion.open(input)?.with_threads(self.common.threads());
+        let remarks = reader.remarks();
         if reader.format() == Format::Navarro {
             originals.push(Original::of(&format::navarro_partner(input.path()))?);
         }
@@ -107,14 +107,16 @@ impl Run<'_> {
         let converted = self.conversion.convert(reader, &mut output, job).map_err(|error| {
             if output.has_failed() { output.failure(error) } else { input.failure(error) }
         })?;
-        if converted.is_damaged {
+        let remarks = remarks.list();
+        let left_out = remarks.iter().find_map(|remark| remark.left_out());
+        if !remarks::tell(input, &remarks, self.common.quiet) || converted.is_damaged {
             if !output.is_empty() {
                 self.commit(output, false)?;
             }
             return Err(Failure::Reported);
         }
         if !wants_removal {
-            if let Some(left_out) = converted.left_out.filter(|_| !self.common.quiet) {
+            if let Some(left_out) = left_out.filter(|_| !self.common.quiet) {
                 SLP.about(input.name(), format_args!("left out: {left_out}"));
             }
             return self.commit(output, false);
@@ -123,10 +125,17 @@ impl Run<'_> {
         let Some(written) = output.temporary_path() else {
             return Err(input.failure("not removed: the output is not a file"));
         };
-        if let Some(left_out) = converted.left_out {
+        if let Some(left_out) = left_out {
             self.commit(output, false)?;
             return Err(
                 input.failure(format_args!("not removed: the output leaves out {left_out}"))
+            );
+        }
+        // It may be what is left of a damaged member, which only the input could still give back.
+        if remarks.iter().any(|remark| matches!(remark, Remark::TextAfter(_))) {
+            self.commit(output, false)?;
+            return Err(
+                input.failure("not removed: it has bytes after the end of the compressed data")
             );
         }
         if self.read_back(written, input.name()) != converted.digest.finish() {
@@ -191,12 +200,4 @@ impl Run<'_> {
         self.made.extend(output.commit(is_durable)?.as_ref().map(identity));
         Ok(())
     }
-}
-
-/// The name of a compressed file's text: its own, less the suffix of a compressed format.
-pub(super) fn restored_name(path: &Path) -> Option<PathBuf> {
-    Format::from_suffix(path)?;
-    // Suffixes like "tgz" are short for "tar.gz".
-    let is_tar = path.extension()?.as_encoded_bytes().starts_with(b"t");
-    Some(path.with_extension(if is_tar { "tar" } else { "" }))
 }

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::Failure;
-use super::convert::{self, Conversion, Converted, Job, restored_name};
+use super::convert::{self, Conversion, Converted, Job};
 use super::flags::DecompressFlags;
 use super::input::Input;
 use super::output::Output;
@@ -36,7 +36,7 @@ impl Conversion for DecompressFlags {
         if self.range().is_some() {
             return Ok(None);
         }
-        let cause = match restored_name(input) {
+        let cause = match Format::restored_name(input) {
             _ if read_as == Format::Plain => "not in a compressed format; -c or -o copies it",
             None => "has no known suffix to drop; name the output with -o, or use -c",
             path => return Ok(path),
@@ -56,6 +56,6 @@ impl Conversion for DecompressFlags {
             digest.update(text);
             output.write_all(text)
         })?;
-        Ok(Converted { digest, left_out: reader.left_out(), is_damaged: !is_sound })
+        Ok(Converted { digest, is_damaged: !is_sound })
     }
 }

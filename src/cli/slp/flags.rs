@@ -19,6 +19,10 @@ Examples:
   slp decompress --lines 1000:1010 app.log.slp
   slp info app.log.slp";
 
+const EPILOGUE: &str = "\
+With no arguments, compressed standard input is restored to standard output.
+The exit status is 0, or 2 if anything failed.";
+
 const COMPRESS_EXAMPLES: &str = "\
 Examples:
   slp compress app.log                writes app.log.slp
@@ -37,7 +41,7 @@ const INFO_EXAMPLES: &str = "Examples:\n  slp info app.log.slp\n  slp info --jso
 /// Make, restore and check archives that zgrep searches without decompressing them
 #[derive(Parser)]
 #[command(name = "slp", version, propagate_version = true, before_help = EXAMPLES)]
-#[command(args_override_self = true, after_help = "The exit status is 0, or 2 if anything failed.")]
+#[command(args_override_self = true, after_help = EPILOGUE)]
 pub(super) struct Flags {
     #[command(subcommand)]
     pub(super) action: Action,

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super::Failure;
 use crate::error::Error;
-use crate::format::{Format, Reader};
+use crate::format::{Format, Reader, Remark};
 
 pub(super) enum Input {
     Stdin,
@@ -54,7 +54,10 @@ impl Input {
         }
         let reader = self.open(format)?;
         if reader.format() == Format::Plain && format.is_none() {
-            return Err(self.failure("not in a compressed format"));
+            return Err(match reader.remarks().list()[..] {
+                [Remark::Foreign(name)] => self.failure(format_args!("{name} is not supported")),
+                _ => self.failure("not in a compressed format"),
+            });
         }
         Ok(reader)
     }

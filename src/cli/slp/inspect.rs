@@ -9,11 +9,11 @@ use super::flags::{CommonFlags, InfoFlags, ReadFlags};
 use super::input::Input;
 use super::output::STDOUT_NAME;
 use super::progress::Progress;
-use super::{Failure, for_each};
+use super::{Failure, SLP, for_each, remarks};
 use crate::error::{Error, Result};
 use crate::escape::Escaped;
 use crate::format::slp::Content;
-use crate::format::{Format, Part, Reader};
+use crate::format::{Format, Part, Reader, Remark};
 use crate::grammar::{Block, Extent};
 use crate::threads::in_order;
 
@@ -85,7 +85,8 @@ impl Tally {
 
 impl Summary {
     /// Reports every fault in the input, and succeeds if there is none.
-    fn of(input: &Input, mut reader: Reader, flags: &CommonFlags) -> Result<Self, Failure> {
+    fn of(input: &Input, reader: Reader, flags: &CommonFlags) -> Result<Self, Failure> {
+        let mut reader = reader.with_threads(flags.threads());
         let progress = Progress::new(input.name(), reader.stored_len(), flags.quiet);
         let (mut text, mut is_sound) = (Tally::default(), true);
         in_order(
@@ -97,15 +98,24 @@ impl Summary {
                 match tally {
                     Ok(tally) => text.append(tally),
                     Err(fault) => {
-                        progress.report(fault);
+                        progress.report(&fault);
                         is_sound = false;
+                        if fault.ends_input() {
+                            return ControlFlow::Break(());
+                        }
                     }
                 }
                 ControlFlow::Continue(())
             },
         );
-        if let Some(left_out) = reader.left_out().filter(|_| !flags.quiet) {
-            progress.report(format_args!("left out: {left_out}"));
+        drop(progress);
+        let remarks = reader.remarks().list();
+        is_sound &= remarks::tell(input, &remarks, flags.quiet);
+        if let Some(left_out) = Remark::Padding.left_out()
+            && remarks.contains(&Remark::Padding)
+            && !flags.quiet
+        {
+            SLP.about(input.name(), format_args!("left out: {left_out}"));
         }
         let stored_len = reader.stored_len().unwrap_or_else(|| reader.stored_position());
         is_sound

@@ -3,6 +3,7 @@
 //! `compress`, `decompress` and `inspect` are the commands. The first two share `convert`, which
 //! sees to it that nothing is lost on the way from an `input` to an `output`.
 
+mod bare;
 mod breakdown;
 mod compress;
 mod convert;
@@ -13,6 +14,7 @@ mod inspect;
 mod output;
 mod progress;
 mod range;
+mod remarks;
 mod restoration;
 mod text_stream;
 
@@ -25,6 +27,7 @@ use clap::{CommandFactory, Parser};
 use self::flags::{Action, Flags};
 use self::input::Input;
 use super::message::Messenger;
+use crate::error::Error;
 
 const SLP: Messenger = Messenger("slp");
 const TROUBLE: u8 = 2;
@@ -39,13 +42,23 @@ pub fn main() -> ExitCode {
     crate::system::prepare_heap();
     crate::system::report_exhaustion(SLP.0);
     crate::system::end_on_closed_pipe();
-    let is_success = match Flags::parse().action {
+    if let Some(is_success) = bare::run() {
+        return status(is_success);
+    }
+    status(match Flags::parse().action {
         Action::Compress(flags) => compress::run(&flags),
         Action::Decompress(flags) => decompress::run(&flags),
         Action::Test(flags) => inspect::test(&flags),
         Action::Info(flags) => inspect::info(&flags),
+    })
+}
+
+fn status(is_success: bool) -> ExitCode {
+    let closes = || {
+        let closed = crate::system::close_stdout().map_err(Error::from);
+        closed.inspect_err(|error| SLP.about(output::STDOUT_NAME, error)).is_ok()
     };
-    if is_success { ExitCode::SUCCESS } else { ExitCode::from(TROUBLE) }
+    if is_success && closes() { ExitCode::SUCCESS } else { ExitCode::from(TROUBLE) }
 }
 
 /// Why the work on one input did not succeed.

@@ -3,13 +3,13 @@
 use std::fmt::Display;
 use std::fs::{self, File, Metadata};
 use std::io::{self, IsTerminal, Write};
-use std::os::fd::AsFd;
 use std::path::{Path, PathBuf};
 
 use super::Failure;
 use super::input::identity;
 use crate::cli::output_file::OutputFile;
 use crate::error::Error;
+use crate::system;
 
 pub(super) const STDOUT_NAME: &str = "(standard output)";
 
@@ -28,7 +28,7 @@ enum Sink {
 
 impl Output {
     pub(super) fn stdout() -> Result<Self, Failure> {
-        Self::new(Path::new(STDOUT_NAME), stdout_file().map(Sink::Stream))
+        Self::new(Path::new(STDOUT_NAME), system::duplicate(io::stdout()).map(Sink::Stream))
     }
 
     /// A new file gets the permissions and times of `model`.
@@ -79,7 +79,12 @@ impl Output {
 
     /// Gives a file its name, and returns what is then known of it.
     pub(super) fn commit(self, is_durable: bool) -> Result<Option<Metadata>, Failure> {
-        let Sink::File(file) = self.sink else { return Ok(None) };
+        let file = match self.sink {
+            Sink::File(file) => file,
+            Sink::Stream(stream) => {
+                return system::close(stream).map(|()| None).map_err(|e| failure(&self.name, e));
+            }
+        };
         let committed = if is_durable { file.commit_durably() } else { file.commit() };
         committed.map_err(|error| failure(&self.name, error))?;
         Ok(fs::metadata(&self.name).ok())
@@ -109,13 +114,8 @@ fn failure(name: &Path, error: io::Error) -> Failure {
     }
 }
 
-/// Standard output without the standard library's search for line ends.
-fn stdout_file() -> io::Result<File> {
-    Ok(io::stdout().as_fd().try_clone_to_owned()?.into())
-}
-
 pub(super) fn stdout_metadata() -> io::Result<Metadata> {
-    stdout_file()?.metadata()
+    system::duplicate(io::stdout())?.metadata()
 }
 
 fn is_stdout(file: &Metadata) -> bool {

@@ -64,8 +64,11 @@ impl Restoration {
                     Ok((Ok(()), buffer)) => spares().push(buffer),
                     Ok((Err(error), _)) => outcome = Err(error),
                     Err(fault) => {
-                        progress.report(fault);
+                        progress.report(&fault);
                         outcome = Ok(false);
+                        if fault.ends_input() {
+                            return ControlFlow::Break(());
+                        }
                     }
                 }
                 if outcome.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
@@ -91,6 +94,7 @@ impl Restoration {
                 let (start, extent) = match found {
                     Part::Frame(frame) => (frame.start(), Ok(frame.extent())),
                     Part::Decoded(block) => (end, block.extent(b'\n')),
+                    Part::Unread(_) => unreachable!("only a search leaves text unread"),
                 };
                 match extent {
                     Ok(extent) => end = start + extent,

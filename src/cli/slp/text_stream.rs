@@ -29,7 +29,7 @@ impl TextStream {
             if let Err(fault) = decode(&mut reader, &mut job, &sender) {
                 let _ = sender.send(Err(fault));
             }
-            Converted { digest: job.digest, left_out: reader.left_out(), is_damaged: false }
+            Converted { digest: job.digest, is_damaged: false }
         })?;
         Ok(Self { pieces, piece: Bytes::new(), decoder })
     }

@@ -11,6 +11,7 @@ use crate::cli::output_file::OutputFile;
 use crate::compress::Appender;
 use crate::error::{Error, Result};
 use crate::grammar::Block;
+use crate::system;
 
 /// As with standard output, a write that fails ends the process.
 pub(super) struct OutputArchive {
@@ -45,7 +46,7 @@ impl OutputArchive {
 
     /// Keeps the archive from those who cannot read `input`.
     pub(super) fn guard_like(&mut self, input: &Path) {
-        let others = match fs::metadata(input) {
+        let others = match system::metadata(input) {
             Ok(input) if input.gid() == self.group => input.mode(),
             Ok(input) => (input.mode() >> 3 & input.mode() & 0o7) * 0o11,
             Err(_) => 0,

@@ -7,11 +7,14 @@ use std::os::unix::ffi::OsStrExt;
 use std::process;
 
 use super::archive::OutputArchive;
-use super::crlf::Suspects;
 use super::file::Report;
+use super::hints::Hints;
+use super::inputs::Input;
+use super::relay::Audience;
 use super::settings::{Mode, Settings};
 use super::stdout::Stdout;
 use super::{Status, ZGREP};
+use crate::format::Remark;
 use crate::grammar::Block;
 use crate::print::{Output, Style};
 
@@ -25,7 +28,7 @@ pub(super) struct Console<'a> {
     scratch: Vec<u8>,
     has_selected: bool,
     has_failed: bool,
-    suspects: Suspects,
+    hints: Hints<'a>,
 }
 
 impl<'a> Console<'a> {
@@ -42,53 +45,20 @@ impl<'a> Console<'a> {
             scratch: Vec::new(),
             has_selected: false,
             has_failed: false,
-            suspects: Suspects::new(settings),
+            hints: Hints::new(settings),
         }
     }
 
     /// Runs a search that may take long or wait for input, with no output held back meanwhile.
-    pub(super) fn attend(&mut self, search: impl FnOnce(&mut Self) -> Report) {
+    pub(super) fn attend(&mut self, search: impl FnOnce(&mut Self)) {
         let was_watched = std::mem::replace(&mut self.is_watched, true);
         self.stdout.flush();
-        let report = search(self);
+        search(self);
         self.is_watched = was_watched;
-        self.conclude(report);
     }
 
-    /// Takes the end of one file's search. Under `-q`, a selected line ends the process at once,
-    /// whatever other threads are still reading.
-    pub(super) fn conclude(&mut self, report: Report) {
-        let name = &report.input.name;
-        for fault in &report.faults {
-            self.fail(name, fault);
-        }
-        if let Some(selected) = report.selected {
-            self.has_selected |= selected > 0;
-            if let (Some(archive), Some(path), 1..) =
-                (&mut self.archive, &report.input.path, selected)
-            {
-                archive.guard_like(path);
-            }
-            self.summarise(name.as_bytes(), selected);
-        }
-        if report.is_binary_match
-            && !matches!(self.settings.style, Style::Json)
-            && !self.stdout.is_discarded()
-        {
-            self.tell(name, "binary file matches");
-        }
-        if let Some(stats) = &report.stats {
-            self.tell(name, stats);
-        }
-        if !self.has_selected {
-            self.suspects.consider(report);
-        } else if self.settings.mode == Mode::Quiet {
-            process::exit(Status::Selected as i32);
-        }
-    }
-
-    fn summarise(&mut self, name: &[u8], selected: u64) {
-        let style = &self.settings.style;
+    fn summarise(&mut self, input: &Input, selected: u64) {
+        let (style, name) = (self.settings.style_of(input), input.name.as_bytes());
         let mut line = std::mem::take(&mut self.scratch);
         match self.settings.mode {
             Mode::Count => style.count(name, selected, &mut line),
@@ -118,19 +88,59 @@ impl<'a> Console<'a> {
         ZGREP.about(name, text);
     }
 
-    pub(super) fn finish(mut self, threads: usize) -> Status {
-        self.stdout.flush();
+    pub(super) fn finish(self, threads: usize) -> Status {
+        self.stdout.close();
         if let Some(archive) = self.archive {
             archive.finish();
         }
-        if !self.has_selected {
-            self.suspects.hint(self.settings, threads);
-        }
+        self.hints.finish(self.has_selected, threads);
         match (self.has_failed, self.has_selected) {
             (true, _) => Status::Trouble,
             (false, true) => Status::Selected,
             (false, false) => Status::NoneSelected,
         }
+    }
+}
+
+impl Audience for Console<'_> {
+    /// Under `-q`, a selected line ends the process at once, whatever other threads are reading.
+    fn conclude(&mut self, report: Report) {
+        let name = &report.input.name;
+        for remark in &report.remarks {
+            if let Remark::Foreign(format) = remark {
+                self.warn(
+                    name,
+                    format_args!(
+                        "warning: {format} is not supported, so its data is searched as raw bytes"
+                    ),
+                );
+            }
+        }
+        for fault in &report.faults {
+            self.fail(name, fault);
+        }
+        if let Some(selected) = report.selected {
+            self.has_selected |= selected > 0;
+            if let (Some(archive), Some(path), 1..) =
+                (&mut self.archive, &report.input.path, selected)
+            {
+                archive.guard_like(path);
+            }
+            self.summarise(&report.input, selected);
+        }
+        if report.is_binary_match
+            && !matches!(self.settings.style, Style::Json)
+            && !self.stdout.is_discarded()
+        {
+            self.tell(name, "binary file matches");
+        }
+        if let Some(stats) = &report.stats {
+            self.tell(name, stats);
+        }
+        if self.has_selected && self.settings.mode == Mode::Quiet {
+            process::exit(Status::Selected as i32);
+        }
+        self.hints.consider(&report);
     }
 }
 

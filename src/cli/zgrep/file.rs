@@ -1,34 +1,62 @@
 //! The search of one input.
 
-use std::fs::{self, Metadata};
+use std::fs::Metadata;
 use std::io::{self, Seek, SeekFrom};
 use std::os::unix::ffi::OsStrExt;
 
+use super::bookmark::Bookmark;
 use super::inputs::Input;
 use super::settings::{Mode, Settings};
-use super::stdout::{duplicate, is_same_file};
+use super::stdout::is_same_file;
 use crate::error::{Error, Result};
-use crate::format::{Format, Reader};
+use crate::format::{Format, Reader, Remark};
 use crate::pattern::Pattern;
 use crate::print::{Excerpter, Output, Printer, Style};
 use crate::search::{Binary, Run, Searcher, Stats};
+use crate::system::{self, duplicate};
 
 /// What there is to tell about an input, besides its lines.
 pub(super) struct Report {
     pub(super) input: Input,
-    /// None if the search could not start.
+    /// None if it was not searched.
     pub(super) selected: Option<u64>,
     pub(super) faults: Vec<Error>,
+    pub(super) remarks: Vec<Remark>,
     /// Lines were left out of the output, and the user is to be told.
     pub(super) is_binary_match: bool,
-    /// The first line ends in CRLF.
-    pub(super) has_crlf: bool,
+    /// Whether the first line, if there is one, ends in CRLF.
+    pub(super) has_crlf: Option<bool>,
+    pub(super) has_compressed_line: bool,
     pub(super) stats: Option<String>,
+}
+
+impl Report {
+    pub(super) fn unsearched(input: Input, fault: Option<Error>) -> Self {
+        Self {
+            input,
+            selected: None,
+            faults: fault.into_iter().collect(),
+            remarks: Vec::new(),
+            is_binary_match: false,
+            has_crlf: None,
+            has_compressed_line: false,
+            stats: None,
+        }
+    }
+}
+
+/// An input that is ready to be searched.
+pub(super) struct Opened {
+    pub(super) reader: Reader,
+    /// Known only if numbers are padded to its width.
+    pub(super) text_len: Option<u64>,
+    /// Where standard input stood, if it is a file that `-m` may leave partly unread.
+    pub(super) stdin_start: Option<u64>,
 }
 
 /// What the searches of all the inputs share.
 pub(super) struct FileSearcher<'a> {
-    settings: &'a Settings,
+    pub(super) settings: &'a Settings,
     pattern: &'a Pattern,
     searcher: Searcher<'a>,
     /// A file that must not be read, since it would grow with every line found in it.
@@ -47,47 +75,52 @@ impl<'a> FileSearcher<'a> {
         Self { settings, pattern, searcher: Searcher::new(pattern, settings.search), output_file }
     }
 
-    pub(super) fn search(&self, input: Input, threads: usize, output: &mut dyn Output) -> Report {
-        let mut report = Report {
-            input,
-            selected: None,
-            faults: Vec::new(),
-            is_binary_match: false,
-            has_crlf: false,
-            stats: None,
+    pub(super) fn open(&self, input: &Input) -> Result<Opened> {
+        self.refuse_output_file(input)?;
+        let text_len = match (&self.settings.style, self.settings.mode) {
+            (Style::Grep(style), Mode::Lines) if style.pads_numbers() => self.text_len(input)?,
+            _ => None,
         };
-        if let Err(error) = self.try_search(&mut report, threads, output) {
-            // grep opens a directory and fails only to read it, so it has a count.
-            let is_directory =
-                error.as_io().is_some_and(|error| error.kind() == io::ErrorKind::IsADirectory);
-            report.selected = is_directory.then_some(0);
-            report.faults.push(error);
+        let has_limit = self.settings.lines.max_count.is_some_and(|count| count > 0);
+        let stdin_start = (input.path.is_none() && has_limit).then(stdin_offset).flatten();
+        let reader = input.open(self.settings.format)?;
+        Ok(Opened { reader, text_len, stdin_start })
+    }
+
+    pub(super) fn search(
+        &self,
+        input: Input,
+        opened: Result<Opened>,
+        threads: usize,
+        output: &mut dyn Output,
+    ) -> Report {
+        let mut report = Report::unsearched(input, None);
+        match opened {
+            Ok(opened) => self.search_text(&mut report, opened, Run { threads }, output),
+            Err(error) => {
+                // grep opens a directory and fails only to read it, so it has a count.
+                let is_directory =
+                    error.as_io().is_some_and(|error| error.kind() == io::ErrorKind::IsADirectory);
+                report.selected = is_directory.then_some(0);
+                report.faults.push(error);
+            }
         }
         report
     }
 
-    fn try_search(
-        &self,
-        report: &mut Report,
-        threads: usize,
-        output: &mut dyn Output,
-    ) -> Result<()> {
+    fn search_text(&self, report: &mut Report, opened: Opened, run: Run, output: &mut dyn Output) {
         let Self { settings, searcher, .. } = self;
-        let input = &report.input;
-        self.refuse_output_file(input)?;
-        let text_len = match (&settings.style, settings.mode) {
-            (Style::Grep(style), Mode::Lines) if style.pads_numbers() => self.text_len(input)?,
-            _ => None,
-        };
-        let reader = input.open(settings.format)?;
-        let (format, run) = (reader.format(), Run { threads });
+        let Opened { reader, text_len, stdin_start } = opened;
+        let (input, limit) = (&report.input, settings.lines.max_count);
+        let (format, remarks) = (reader.format(), reader.remarks());
+        let mut bookmark = Bookmark::new(stdin_start.filter(|_| format == Format::Plain), limit);
         let on_fault = |fault| report.faults.push(fault);
-        let outcome = match (settings.mode, settings.lines.max_count) {
-            (_, Some(0)) => {
-                report.selected = Some(0);
-                return Ok(());
+        let outcome = match (settings.mode, limit) {
+            (_, Some(0)) => return report.selected = Some(0),
+            (Mode::Count, _) if bookmark.is_wanted() => {
+                searcher.visit(reader, run, &mut bookmark.before(None), on_fault)
             }
-            (Mode::Count, limit) => searcher.count(reader, run, limit, on_fault),
+            (Mode::Count, _) => searcher.count(reader, run, limit, on_fault),
             (Mode::List { .. } | Mode::Quiet, _) => searcher.count(reader, run, Some(1), on_fault),
             (Mode::Lines, _) => {
                 let (outcome, printed) = if let Some(style) = settings.excerpt_style() {
@@ -96,10 +129,17 @@ impl<'a> FileSearcher<'a> {
                         searcher.excerpt(reader, run, style.only_utf8, &mut sink, on_fault);
                     (outcome, sink.finish())
                 } else {
-                    let (name, Settings { lines, style, .. }) = (input.name.as_bytes(), settings);
+                    let (name, style) = (input.name.as_bytes(), settings.style_of(input));
                     let mut sink =
-                        Printer::new(self.pattern, *lines, style, name, text_len, output);
-                    (searcher.visit(reader, run, &mut sink, on_fault), sink.finish())
+                        Printer::new(self.pattern, settings.lines, style, name, text_len, output);
+                    let outcome = match bookmark.is_wanted() {
+                        true => {
+                            let sink = &mut bookmark.before(Some(&mut sink));
+                            searcher.visit(reader, run, sink, on_fault)
+                        }
+                        false => searcher.visit(reader, run, &mut sink, on_fault),
+                    };
+                    (outcome, sink.finish())
                 };
                 report.faults.extend(printed.error);
                 report.is_binary_match =
@@ -107,16 +147,20 @@ impl<'a> FileSearcher<'a> {
                 outcome
             }
         };
+        if !outcome.is_transcoded {
+            report.faults.extend(bookmark.rewind_stdin().err().map(Error::from));
+        }
         report.selected = Some(outcome.selected);
+        report.remarks = remarks.list();
         report.has_crlf = outcome.first_line_ends_in_crlf;
+        report.has_compressed_line = outcome.has_compressed_line;
         report.stats = settings.stats.then(|| describe(format, &outcome.stats));
-        Ok(())
     }
 
     fn refuse_output_file(&self, input: &Input) -> Result<()> {
         let Some(output_file) = &self.output_file else { return Ok(()) };
         let metadata = match &input.path {
-            Some(path) => fs::metadata(path)?,
+            Some(path) => system::metadata(path)?,
             None => duplicate(io::stdin())?.metadata()?,
         };
         if is_same_file(&metadata, output_file) {
@@ -131,15 +175,17 @@ impl<'a> FileSearcher<'a> {
         if input.path.is_some() {
             return input.is_regular.then(measure).transpose();
         }
-        let mut stdin = duplicate(io::stdin())?;
-        if !stdin.metadata()?.is_file() {
-            return Ok(None);
-        }
-        let start = stdin.stream_position()?;
+        let Some(start) = stdin_offset() else { return Ok(None) };
         let len = measure()?;
-        stdin.seek(SeekFrom::Start(start))?;
+        duplicate(io::stdin())?.seek(SeekFrom::Start(start))?;
         Ok(Some(start.saturating_add(len)))
     }
+}
+
+/// `None` unless standard input is a regular file.
+fn stdin_offset() -> Option<u64> {
+    let mut stdin = duplicate(io::stdin()).ok()?;
+    stdin.metadata().ok()?.is_file().then(|| stdin.stream_position().ok())?
 }
 
 fn describe(format: Format, stats: &Stats) -> String {

@@ -243,6 +243,9 @@ pub(super) struct OwnFlags {
     /// Let CRLF end a line, in the text and in patterns
     #[arg(long)]
     pub(super) crlf: bool,
+    /// Search each file inside a tar or zip archive by itself, as ARCHIVE{MEMBER}
+    #[arg(long, conflicts_with = "shard")]
+    pub(super) members: bool,
     /// Search on N threads; 0, the default, is one for each core
     #[arg(long, value_name = "N")]
     pub(super) threads: Option<usize>,

@@ -3,14 +3,14 @@
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, FileType};
 use std::io;
-use std::os::unix::ffi::OsStrExt;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::{Path, PathBuf};
-
-use walkdir::{DirEntry, WalkDir};
 
 use super::flags::{Devices, Directories};
 use super::names::NameFilter;
+use super::walk::Walk;
 use crate::error::Result;
+use crate::escape::Escaped;
 use crate::format::{Format, Reader};
 
 /// What a missing file's name may lack. The last two are gzip's.
@@ -25,17 +25,37 @@ pub(super) enum Entry {
     Loop(PathBuf),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Input {
     /// What output and messages call it.
     pub(super) name: OsString,
-    /// None for standard input.
+    /// None for standard input. A member has its archive's.
     pub(super) path: Option<PathBuf>,
     /// Whether this is a regular file, which can be read early, or twice, with no effect on others.
     pub(super) is_regular: bool,
+    /// If not, no `--include` names it, and it is opened only in case it is an archive.
+    pub(super) is_included: bool,
+    pub(super) is_member: bool,
 }
 
 impl Input {
+    /// `outer.tgz{inner.zip:app.log}`, as ugrep has it. `is_escaped` is for a terminal.
+    pub(super) fn member(&self, member: &[u8], is_escaped: bool, is_included: bool) -> Self {
+        let (mut name, mut separator) = (self.name.as_bytes().to_vec(), b'{');
+        if self.is_member {
+            name.pop();
+            separator = b':';
+        }
+        name.push(separator);
+        match is_escaped {
+            true => name.extend(Escaped(member).to_string().bytes()),
+            false => name.extend(member),
+        }
+        name.push(b'}');
+        let (name, path) = (OsString::from_vec(name), self.path.clone());
+        Self { name, path, is_regular: false, is_included, is_member: true }
+    }
+
     pub(super) fn open(&self, format: Option<Format>) -> Result<Reader> {
         match &self.path {
             Some(path) => Reader::open(path, format),
@@ -51,6 +71,7 @@ pub(super) struct Selection {
     /// By default, devices are read if they are operands and skipped inside directories.
     pub(super) devices: Option<Devices>,
     pub(super) follow_links: bool,
+    pub(super) opens_archives: bool,
     pub(super) file_names: NameFilter,
     pub(super) directory_names: NameFilter,
     pub(super) stdin_name: OsString,
@@ -72,79 +93,58 @@ impl Selection {
     /// Lists the entries lazily, so that a search can start, and stop, before a tree is walked.
     pub(super) fn entries<'a>(&'a self, operands: &'a [OsString]) -> Entries<'a> {
         match operands {
-            [] if self.directories == Directories::Recurse => self.walk(Path::new("."), true),
+            [] if self.directories == Directories::Recurse => Box::new(Walk::new(self, None)),
             [] => self.operand(OsStr::new("-")),
             _ => Box::new(operands.iter().flat_map(|operand| self.operand(operand))),
         }
     }
 
+    /// Whether the file of this name is to be opened, and if so whether it [is included](Input).
+    pub(super) fn admission(&self, name: &OsStr) -> Option<bool> {
+        if self.file_names.admits(name) {
+            return Some(true);
+        }
+        (self.opens_archives && self.file_names.verdict(name).is_none()).then_some(false)
+    }
+
+    /// The same for a member of an archive, whose name also has its directories.
+    pub(super) fn member_admission(&self, name: &[u8]) -> Option<bool> {
+        let ends = memchr::memchr_iter(b'/', name);
+        let admits = |end| self.directory_names.admits(OsStr::from_bytes(&name[..end]));
+        let is_dot = |&end: &usize| matches!(name[..end], [b'.'] | [.., b'/', b'.']);
+        ends.filter(|end| !is_dot(end))
+            .all(admits)
+            .then(|| self.admission(OsStr::from_bytes(name)))?
+    }
+
     fn operand(&self, name: &OsStr) -> Entries<'_> {
         let only = |entry: Option<Entry>| Box::new(entry.into_iter());
+        let input = |name: &OsStr, path, is_regular, is_included| {
+            Entry::Input(Input {
+                name: name.into(),
+                path,
+                is_regular,
+                is_included,
+                is_member: false,
+            })
+        };
         if name == "-" {
-            let input = Input { name: self.stdin_name.clone(), path: None, is_regular: false };
-            return only(Some(Entry::Input(input)));
+            return only(Some(input(&self.stdin_name, None, false, true)));
         }
         let (path, kind) = match locate(name) {
             Ok(found) => found,
             Err(error) => return only(Some(Entry::Unreachable(name.into(), error))),
         };
-        let wanted = if kind.is_dir() {
-            self.directories != Directories::Skip && self.directory_names.admits(name)
-        } else {
-            (kind.is_file() || self.devices != Some(Devices::Skip)) && self.file_names.admits(name)
-        };
-        if wanted && kind.is_dir() && self.directories == Directories::Recurse {
-            return self.walk(with_one_final_slash(&path), false);
-        }
-        let input = Input { name: name.into(), path: Some(path), is_regular: kind.is_file() };
-        only(wanted.then_some(Entry::Input(input)))
-    }
-
-    fn walk(&self, root: &Path, hide_root: bool) -> Entries<'_> {
-        let shown = move |path: &Path| match path.strip_prefix(".") {
-            Ok(inner) if hide_root && inner != Path::new("") => inner.to_owned(),
-            _ => path.to_owned(),
-        };
-        let walk = WalkDir::new(root)
-            .follow_links(self.follow_links)
-            // Siblings differ only in their last component, and bytes compare faster than paths.
-            .sort_by(|left, right| left.path().as_os_str().cmp(right.path().as_os_str()))
-            .into_iter()
-            .filter_entry(|entry| entry.depth() == 0 || self.wants(entry));
-        Box::new(walk.filter_map(move |step| match step {
-            Ok(entry) if entry.depth() == 0 || entry.file_type().is_dir() => None,
-            Ok(entry) => Some(Entry::Input(Input {
-                name: shown(entry.path()).into(),
-                is_regular: entry.file_type().is_file(),
-                path: Some(entry.into_path()),
-            })),
-            Err(error) => {
-                let path = shown(error.path().unwrap_or(Path::new(".")));
-                self.obstacle(path, error)
+        let admission = if kind.is_dir() {
+            let wanted = self.directories != Directories::Skip && self.directory_names.admits(name);
+            if wanted && self.directories == Directories::Recurse {
+                return Box::new(Walk::new(self, Some(with_one_final_slash(&path))));
             }
-        }))
-    }
-
-    fn wants(&self, entry: &DirEntry) -> bool {
-        let kind = entry.file_type();
-        if kind.is_dir() {
-            return self.directory_names.admits(entry.file_name());
-        }
-        let is_readable =
-            kind.is_file() || (!kind.is_symlink() && self.devices == Some(Devices::Read));
-        is_readable && self.file_names.admits(entry.file_name())
-    }
-
-    /// What stopped the walk at `path`, unless the filters rule that name out anyway.
-    fn obstacle(&self, path: PathBuf, error: walkdir::Error) -> Option<Entry> {
-        let filter = if path.is_dir() { &self.directory_names } else { &self.file_names };
-        if error.depth() > 0 && !filter.admits(path.file_name().unwrap_or_default()) {
-            return None;
-        }
-        Some(match error.into_io_error() {
-            Some(error) => Entry::Unreachable(path, error),
-            None => Entry::Loop(path),
-        })
+            wanted.then_some(true)
+        } else {
+            self.admission(name).filter(|_| kind.is_file() || self.devices != Some(Devices::Skip))
+        };
+        only(admission.map(|is_included| input(name, Some(path), kind.is_file(), is_included)))
     }
 }
 

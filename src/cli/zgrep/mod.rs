@@ -1,20 +1,26 @@
 //! `zgrep`: GNU grep's command line, on compressed files.
 //!
-//! `getopt`, `flags` and `settings` read the command line, and `inputs` lists the files. `run`
-//! spreads them over threads, `file` searches one, and `console` writes what was found, in order.
+//! `getopt`, `flags` and `settings` read the command line, and `inputs` and `walk` list the files.
+//! `run` spreads them over threads, `members` opens archives, and `file` searches one text. `relay`
+//! brings what was found to `console`, which writes it in order, and `hints` may add a word.
 
 mod archive;
+mod bookmark;
 mod console;
 mod crlf;
 mod file;
 mod flags;
 mod getopt;
+mod hints;
 mod inputs;
+mod members;
 mod names;
 mod patterns;
+mod relay;
 mod run;
 mod settings;
 mod stdout;
+mod walk;
 
 use std::env;
 use std::process::ExitCode;
@@ -51,7 +57,7 @@ pub fn main() -> ExitCode {
         Err(NoSearch::Answered(text)) => {
             let mut stdout = Stdout::new();
             stdout.write(text.as_bytes());
-            stdout.flush();
+            stdout.close();
             return ExitCode::SUCCESS;
         }
         Err(NoSearch::Usage(mistake)) => {

@@ -43,9 +43,14 @@ impl NameFilter {
         self.rules.is_empty()
     }
 
-    /// A wildcard may match the whole name, or what follows any of its slashes.
     pub(super) fn admits(&self, name: &OsStr) -> bool {
-        let Some(first) = self.rules.first() else { return true };
+        self.rules.first().is_none_or(|first| self.verdict(name).unwrap_or(!first.includes))
+    }
+
+    /// Whether the last wildcard that matches includes the name; `None` if none matches.
+    ///
+    /// A wildcard may match the whole name, or what follows any of its slashes.
+    pub(super) fn verdict(&self, name: &OsStr) -> Option<bool> {
         let name = c_string(name.as_bytes());
         let bytes = name.as_bytes_with_nul();
         let after_slashes = memchr::memchr_iter(b'/', bytes).map(|slash| slash + 1);
@@ -53,7 +58,7 @@ impl NameFilter {
         let tails: Vec<_> = starts.map(|start| &name.as_c_str()[start..]).collect();
         let matches =
             |rule: &&Rule| tails.iter().any(|tail| wildcard_matches(&rule.wildcard, tail));
-        self.rules.iter().rev().find(matches).map_or(!first.includes, |rule| rule.includes)
+        self.rules.iter().rev().find(matches).map(|rule| rule.includes)
     }
 }
 

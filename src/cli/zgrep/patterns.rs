@@ -1,6 +1,6 @@
 //! The patterns of a run, gathered from arguments and files.
 
-use std::ffi::OsStr;
+use std::ffi::{OsStr, OsString};
 use std::fs;
 use std::io::{self, Read};
 
@@ -11,7 +11,14 @@ use crate::pattern::{Pattern, PatternError, PatternOptions, Syntax};
 pub(super) struct PatternList {
     /// Each pattern, and a newline after it.
     text: Vec<u8>,
+    /// The first line of a file that has a CR after other text.
+    line_with_cr: Option<FileLine>,
+    /// The first line of a file that is empty, and the first that is so but for a CR.
+    blank_lines: [Option<FileLine>; 2],
 }
+
+/// A pattern file's name, and the number of one of its lines.
+pub(super) type FileLine = (OsString, usize);
 
 impl PatternList {
     /// Adds one pattern for each line of an argument.
@@ -21,10 +28,33 @@ impl PatternList {
     }
 
     /// Adds one pattern for each line of a file. An empty file has none.
-    pub(super) fn add_file(&mut self, text: &[u8]) {
-        if !text.is_empty() {
-            self.add(text.strip_suffix(b"\n").unwrap_or(text));
+    pub(super) fn add_file(&mut self, name: &OsStr, text: &[u8]) {
+        if text.is_empty() {
+            return;
         }
+        let lines = text.strip_suffix(b"\n").unwrap_or(text);
+        self.add(lines);
+        for (number, line) in (1..).zip(lines.split(|&byte| byte == b'\n')) {
+            let first = match line {
+                [] => &mut self.blank_lines[0],
+                [b'\r'] => &mut self.blank_lines[1],
+                [.., b'\r'] => &mut self.line_with_cr,
+                _ => continue,
+            };
+            first.get_or_insert_with(|| (name.to_owned(), number));
+        }
+    }
+
+    pub(super) fn line_with_cr(&self) -> Option<&FileLine> {
+        self.line_with_cr.as_ref()
+    }
+
+    /// A line of a file that matches every line, and so makes the other patterns pointless.
+    pub(super) fn stray_blank_line(&self, options: &PatternOptions) -> Option<&FileLine> {
+        let [empty, only_cr] = &self.blank_lines;
+        let blank = empty.as_ref().or(only_cr.as_ref().filter(|_| options.crlf));
+        let has_others = || self.patterns().any(|pattern| !matches!(pattern, [] | [b'\r']));
+        blank.filter(|_| !options.whole_line && !options.whole_word && has_others())
     }
 
     fn patterns(&self) -> impl Iterator<Item = &[u8]> {

@@ -5,15 +5,16 @@ use std::path::{Path, PathBuf};
 
 use super::archive::OutputArchive;
 use super::console::Console;
-use super::file::{FileSearcher, Report};
-use super::inputs::Entry;
+use super::file::FileSearcher;
+use super::inputs::{Entry, Input};
+use super::members;
+use super::relay::{Audience, Event, Relay};
 use super::settings::Settings;
 use super::stdout::Stdout;
 use super::{Status, ZGREP};
 use crate::error::Error;
-use crate::grammar::Block;
-use crate::print::Output;
-use crate::threads::{Outlet, in_order, thread_count};
+use crate::system;
+use crate::threads::{in_order, thread_count};
 
 pub(super) fn run(settings: &Settings) -> Status {
     if settings.is_futile() {
@@ -53,26 +54,23 @@ pub(super) fn run(settings: &Settings) -> Status {
     if first.len() < 2 {
         first.into_iter().for_each(|entry| take_turn(entry, &searcher, threads, &mut console));
     } else {
+        let files = files_at_once(threads.min(first.len()));
         // A file may turn out to be most of the work, so it gets a second thread in any case.
-        let threads_per_file = (threads / first.len()).max(2).min(threads);
+        let threads_per_file = (threads / files).max(2).min(threads);
         in_order(
-            threads.min(first.len()),
+            files,
             first.into_iter().chain(entries),
             || (),
             |(), entry, outlet| match entry {
                 Entry::Input(input) if input.is_regular => {
-                    let report = searcher.search(input, threads_per_file, &mut Relay(outlet));
-                    Relay(outlet).send(Event::End(report), size_of::<Report>());
+                    search(input, &searcher, threads_per_file, &mut Relay(outlet));
                 }
-                _ => Relay(outlet).send(Event::Turn(entry), 0),
+                _ => _ = outlet.send(Step::Turn(entry), 0),
             },
-            |event| {
-                match event {
-                    Event::Text(mut bytes) => console.text(&mut bytes),
-                    Event::Lines(lines) => console.lines(lines),
-                    Event::FirstGroup => console.first_group(),
-                    Event::End(report) => console.conclude(report),
-                    Event::Turn(entry) => take_turn(entry, &searcher, threads, &mut console),
+            |step| {
+                match step {
+                    Step::Event(event) => event.replay(&mut console),
+                    Step::Turn(entry) => take_turn(entry, &searcher, threads, &mut console),
                 }
                 ControlFlow::Continue(())
             },
@@ -81,47 +79,44 @@ pub(super) fn run(settings: &Settings) -> Status {
     console.finish(threads)
 }
 
+fn search(input: Input, searcher: &FileSearcher, threads: usize, audience: &mut dyn Audience) {
+    if searcher.settings.selection.opens_archives {
+        return members::search(input, searcher, threads, audience);
+    }
+    let reader = searcher.open(&input);
+    let report = searcher.search(input, reader, threads, audience);
+    audience.conclude(report);
+}
+
 /// Handles an entry when everything before it has been written.
 fn take_turn(entry: Entry, searcher: &FileSearcher, threads: usize, console: &mut Console) {
     match entry {
-        Entry::Input(input) => console.attend(|console| searcher.search(input, threads, console)),
+        Entry::Input(input) => console.attend(|console| search(input, searcher, threads, console)),
         Entry::Unreachable(path, error) => console.fail(path.as_ref(), Error::from(error)),
         Entry::Loop(path) => console.warn(path.as_ref(), "warning: recursive directory loop"),
     }
 }
 
 /// What a worker has for the console.
-enum Event {
-    Text(Vec<u8>),
-    Lines(Block),
-    FirstGroup,
-    End(Report),
+enum Step {
+    Event(Event),
     /// An entry that must wait for its turn. Reading a pipe early could block for ever, or take
     /// bytes that are not ours if the run ends first.
     Turn(Entry),
 }
 
-struct Relay<'a>(&'a Outlet<'a, Event>);
-
-impl Relay<'_> {
-    fn send(&self, event: Event, bytes: usize) {
-        // The console never declines an event: when it has had enough, it ends the process.
-        let _ = self.0.send(event, bytes);
+impl From<Event> for Step {
+    fn from(event: Event) -> Self {
+        Self::Event(event)
     }
 }
 
-impl Output for Relay<'_> {
-    fn text(&mut self, bytes: &mut Vec<u8>) {
-        self.send(Event::Text(bytes.clone()), bytes.len());
-        bytes.clear();
-    }
-
-    fn lines(&mut self, lines: Block) {
-        let weight = lines.memory();
-        self.send(Event::Lines(lines), weight);
-    }
-
-    fn first_group(&mut self) {
-        self.send(Event::FirstGroup, 0);
-    }
+/// How many of `wanted` files can be searched at once without running out of descriptors.
+fn files_at_once(wanted: usize) -> usize {
+    /// A file, and the other of a `.R` and `.C` pair or a directory on a long path to it.
+    const PER_FILE: usize = 2;
+    /// For the walk of a tree, and for an input that takes its turn.
+    const RESERVE: usize = 5;
+    let spare = system::spare_descriptors(RESERVE + PER_FILE * wanted);
+    (spare.saturating_sub(RESERVE) / PER_FILE).max(1)
 }

@@ -10,7 +10,7 @@ use clap::{ArgMatches, FromArgMatches};
 
 use super::ZGREP;
 use super::flags::{BinaryFiles, Directories, Flags, When};
-use super::inputs::Selection;
+use super::inputs::{Input, Selection};
 use super::names::NameFilter;
 use super::patterns::{PatternList, read_list};
 use crate::error::Error;
@@ -40,10 +40,11 @@ pub(super) struct Settings {
     pub(super) search: SearchOptions,
     pub(super) lines: LineOptions,
     pub(super) style: Style,
+    /// A member of an archive is one of several files, so it has its name unless `-h` is given.
+    pub(super) member_style: Style,
     pub(super) operands: Vec<OsString>,
     pub(super) selection: Selection,
     pub(super) format: Option<Format>,
-    /// None for as many as there are cores.
     /// As asked for: 0 is one for each core.
     pub(super) threads: usize,
     pub(super) line_buffered: bool,
@@ -92,12 +93,15 @@ impl Settings {
             strategy: flags.own.engine.map(Into::into).unwrap_or_default(),
             shard: flags.own.shard,
         };
-        let with_name = flags.output.with_filename
-            || (!flags.output.no_filename
-                && flags.own.output_archive.is_none()
-                && selection.is_plural(&operands));
+        let palette = if flags.own.json { Palette::default() } else { palette(&flags) };
+        let may_name = !flags.output.no_filename && flags.own.output_archive.is_none();
+        let [style, member_style] = [selection.is_plural(&operands), true].map(|is_plural| {
+            let with_name = flags.output.with_filename || (may_name && is_plural);
+            style(&flags, &pattern_options, with_name, palette.clone())
+        });
         Ok(Self {
-            style: style(&flags, &pattern_options, with_name),
+            style,
+            member_style,
             mode,
             patterns,
             pattern_options,
@@ -112,6 +116,10 @@ impl Settings {
             stats: flags.own.stats,
             output_archive: flags.own.output_archive,
         })
+    }
+
+    pub(super) fn style_of(&self, input: &Input) -> &Style {
+        if input.is_member { &self.member_style } else { &self.style }
     }
 
     /// The style, if the output can be cut from the inputs' grammars without printing any line.
@@ -222,7 +230,7 @@ fn patterns(
     {
         match id {
             "regexp" => list.add(value.as_bytes()),
-            _ => list.add_file(&read(flags, value)?),
+            _ => list.add_file(value, &read(flags, value)?),
         }
     }
     Ok(list)
@@ -261,13 +269,19 @@ fn selection(flags: &Flags, matches: &ArgMatches) -> Result<Selection, NoSearch>
         directories,
         devices: files.devices,
         follow_links: files.dereference_recursive,
+        opens_archives: flags.own.members,
         file_names,
         directory_names,
         stdin_name: flags.output.label.clone().unwrap_or_else(|| "(standard input)".into()),
     })
 }
 
-fn style(flags: &Flags, pattern_options: &PatternOptions, with_name: bool) -> Style {
+fn style(
+    flags: &Flags,
+    pattern_options: &PatternOptions,
+    with_name: bool,
+    palette: Palette,
+) -> Style {
     if flags.own.json {
         return Style::Json;
     }
@@ -283,7 +297,7 @@ fn style(flags: &Flags, pattern_options: &PatternOptions, with_name: bool) -> St
         only_utf8: pattern_options.utf8 && binary(flags) != Binary::Text,
         terminator: pattern_options.terminator(),
         group_separator: (!context.no_group_separator).then(|| separator.to_vec()),
-        palette: palette(flags),
+        palette,
     }))
 }
 

@@ -2,12 +2,12 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
-use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::process;
 
 use super::{Status, ZGREP};
 use crate::error::Error;
+use crate::system::{self, duplicate};
 
 /// Small outputs, such as the counts of many files, are gathered up to this size.
 const GATHER: usize = 8 << 10;
@@ -42,6 +42,12 @@ impl Stdout {
         self.pending.clear();
     }
 
+    pub(super) fn close(mut self) {
+        self.flush();
+        let closed = system::close(self.file).and_then(|()| system::close_stdout());
+        closed.unwrap_or_else(|error| give_up(error));
+    }
+
     /// The regular file that the output goes to, if it goes to one.
     pub(super) fn regular_file(&self) -> Option<Metadata> {
         self.file.metadata().ok().filter(Metadata::is_file)
@@ -51,11 +57,6 @@ impl Stdout {
         let (output, null) = (self.file.metadata(), fs::metadata("/dev/null"));
         output.is_ok_and(|output| null.is_ok_and(|null| is_same_file(&output, &null)))
     }
-}
-
-/// A standard stream as a file, which shares its offset.
-pub(super) fn duplicate(stream: impl AsFd) -> io::Result<File> {
-    stream.as_fd().try_clone_to_owned().map(File::from)
 }
 
 pub(super) fn is_same_file(left: &Metadata, right: &Metadata) -> bool {

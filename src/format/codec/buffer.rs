@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytes::Bytes;
 
-const BUFFER_LEN: usize = 256 << 10;
+pub(super) const BUFFER_LEN: usize = 256 << 10;
 const MOST_SPARES: usize = 32;
 
 fn spares() -> MutexGuard<'static, Vec<Vec<u8>>> {
@@ -13,7 +13,7 @@ fn spares() -> MutexGuard<'static, Vec<Vec<u8>>> {
     SPARES.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-pub(in crate::format) struct Buffer {
+pub(super) struct Buffer {
     bytes: Vec<u8>,
     filled: usize,
 }
@@ -47,6 +47,11 @@ impl Buffer {
 
     pub(super) fn into_bytes(self) -> Bytes {
         Bytes::from_owner(self)
+    }
+
+    /// The text so far, which leaves this with all its room again.
+    pub(super) fn take(&mut self) -> Bytes {
+        std::mem::replace(self, Self::new()).into_bytes()
     }
 }
 

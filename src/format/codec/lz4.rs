@@ -7,7 +7,7 @@ use std::hash::Hasher;
 
 use twox_hash::XxHash32;
 
-use super::{Boundary, Buffer, Codec, Flow, end_of_members, skip_skippable_frames, take_array};
+use super::{Buffer, Codec, Flow, skip_skippable_frames, take_array};
 use crate::error::{Error, Result};
 use crate::format::{Format, Source};
 
@@ -29,7 +29,7 @@ const LEGACY_PACKED_LEN: usize = LEGACY_BLOCK_LEN + LEGACY_BLOCK_LEN / 255 + 16;
 const HISTORY_LEN: usize = 64 << 10;
 
 #[derive(Default)]
-pub(in crate::format) struct Lz4 {
+pub(super) struct Lz4 {
     frame: Frame,
     /// The latest block's text is `block[..block_len]`, of which `delivered` bytes are passed on.
     block: Vec<u8>,
@@ -151,16 +151,16 @@ impl Lz4 {
 }
 
 impl Codec for Lz4 {
-    fn open_member(&mut self, source: &mut Source) -> Result<Boundary> {
+    fn open_member(&mut self, source: &mut Source) -> Result<bool> {
         skip_skippable_frames(source, Format::Lz4)?;
         let magic = source.peek(MAGIC.len())?;
         let is_legacy = magic == LEGACY_MAGIC;
         if magic != MAGIC && !is_legacy {
-            return end_of_members(source, Format::Lz4, MAGIC);
+            return Ok(false);
         }
         source.consume(MAGIC.len());
         self.frame = if is_legacy { Frame::legacy() } else { Frame::read_descriptor(source)? };
-        Ok(Boundary::Member)
+        Ok(true)
     }
 
     fn decode(&mut self, source: &mut Source, output: &mut Buffer) -> Result<Flow> {

@@ -1,56 +1,83 @@
-//! Formats that are members laid end to end: gzip, zstd, xz, lzma and bzip2.
+//! Streams whose members a library decodes whole, with their headers and checksums.
 
-use super::decompressor::Decompressor;
-use super::{BZIP2_MAGIC, Boundary, Buffer, Codec, Flow, GZIP_MAGIC, XZ_MAGIC, ZSTD_MAGIC};
-use super::{TRAILING_BYTES, end_of_members, skip_exactly, take_array};
+use super::{Buffer, Codec, Decompressor, Flow, GZIP_MAGIC, OLD_GZIP_MAGIC, ZSTD_MAGIC};
+use super::{magic, skip_exactly, take_array};
 use crate::error::Result;
 use crate::format::{Format, Source};
 
-pub(in crate::format) struct Members {
+/// Members laid end to end, each with a signature: gzip, zstd, xz, bzip2 and lzip.
+pub(super) struct Members {
     format: Format,
-    decompressor: Decompressor,
-    is_first: bool,
+    /// For the blocks within one member, where the library can share them out.
+    pub(super) threads: usize,
+    decompressor: Option<Decompressor>,
 }
 
 impl Members {
-    pub(in crate::format) fn new(format: Format) -> Result<Self> {
-        Ok(Self { format, decompressor: Decompressor::new(format)?, is_first: true })
+    pub(super) fn new(format: Format, threads: usize) -> Self {
+        Self { format, threads, decompressor: None }
+    }
+
+    /// Passes over what may lie between members, and tells whether one follows.
+    fn find_member(&self, source: &mut Source) -> Result<bool> {
+        let magic = match self.format {
+            Format::Zstd => {
+                skip_skippable_frames(source, self.format)?;
+                return Ok(is_zstd_frame(source.peek(ZSTD_MAGIC.len())?));
+            }
+            Format::Gzip if source.peek(2)? == &OLD_GZIP_MAGIC[..2] => {
+                return Ok(source.peek(3)? == OLD_GZIP_MAGIC);
+            }
+            Format::Gzip => &GZIP_MAGIC[..2],
+            format => magic(format).expect("the format has a signature"),
+        };
+        while self.format == Format::Xz && source.position() > 0 && source.peek(4)? == [0; 4] {
+            source.consume(4);
+        }
+        Ok(source.peek(magic.len())? == magic)
     }
 }
 
 impl Codec for Members {
-    fn open_member(&mut self, source: &mut Source) -> Result<Boundary> {
-        let is_first = std::mem::take(&mut self.is_first);
-        let magic = match self.format {
-            Format::Zstd => {
-                skip_skippable_frames(source, self.format)?;
-                // This decoder is ready for another frame as it is, and is costly to set up.
-                return match is_zstd_frame(source.peek(ZSTD_MAGIC.len())?) {
-                    true => Ok(Boundary::Member),
-                    false => end_of_members(source, self.format, ZSTD_MAGIC),
-                };
+    fn open_member(&mut self, source: &mut Source) -> Result<bool> {
+        if !self.find_member(source)? {
+            return Ok(false);
+        }
+        let decompressor = match self.format {
+            // This decoder is ready for another frame as it is, and is costly to set up.
+            Format::Zstd if self.decompressor.is_some() => return Ok(true),
+            Format::Xz if self.threads > 1 => Decompressor::parallel_xz(self.threads)?,
+            Format::Gzip if source.at_hand().starts_with(OLD_GZIP_MAGIC) => {
+                source.consume(OLD_GZIP_MAGIC.len());
+                Decompressor::after_header(self.format, GZIP_MAGIC)?
             }
-            // It has no magic number, and only one member.
-            Format::Lzma if is_first => return Ok(Boundary::Member),
-            Format::Lzma => {
-                return Ok(Boundary::End((!source.peek(1)?.is_empty()).then_some(TRAILING_BYTES)));
-            }
-            Format::Xz => {
-                while !is_first && source.peek(4)? == [0; 4] {
-                    source.consume(4);
-                }
-                XZ_MAGIC
-            }
-            Format::Bzip2 => BZIP2_MAGIC,
-            _ => &GZIP_MAGIC[..2],
+            format => Decompressor::new(format)?,
         };
-        if source.peek(magic.len())? != magic {
-            return end_of_members(source, self.format, magic);
-        }
-        if !is_first {
-            self.decompressor = Decompressor::new(self.format)?;
-        }
-        Ok(Boundary::Member)
+        self.decompressor = Some(decompressor);
+        Ok(true)
+    }
+
+    fn decode(&mut self, source: &mut Source, output: &mut Buffer) -> Result<Flow> {
+        self.decompressor.as_mut().expect("a member is open").decode(source, output, self.format)
+    }
+}
+
+/// One member with no signature: lzma, brotli, zlib, or a file in a zip archive.
+pub(super) struct Single {
+    format: Format,
+    decompressor: Decompressor,
+    has_begun: bool,
+}
+
+impl Single {
+    pub(super) fn new(format: Format, decompressor: Decompressor) -> Self {
+        Self { format, decompressor, has_begun: false }
+    }
+}
+
+impl Codec for Single {
+    fn open_member(&mut self, _: &mut Source) -> Result<bool> {
+        Ok(!std::mem::replace(&mut self.has_begun, true))
     }
 
     fn decode(&mut self, source: &mut Source, output: &mut Buffer) -> Result<Flow> {

@@ -1,166 +1,133 @@
 //! General-purpose codecs, read as plain streams of text. See `formats/codecs.md`.
 //!
-//! Each input is a series of members. A [`Codec`] knows how its members begin and decodes them;
-//! [`Texts`] feeds it, and delivers whatever was decoded before it reports a fault.
+//! A stream is a series of members. A [`Codec`] knows how its members begin and decodes them, and
+//! `serial` feeds it on one thread. `parallel_members` and `parallel_bzip2` use several.
 
 mod buffer;
+mod bzip2_marks;
 mod decompressor;
 mod lz4;
 mod members;
-mod zip;
+mod parallel_bzip2;
+mod parallel_members;
+mod serial;
+mod snappy;
 
-use std::time::Duration;
+use std::fmt::Display;
 
 use bytes::Bytes;
 
-pub(super) use self::{lz4::Lz4, members::Members, zip::Zip};
+use self::buffer::Buffer;
+pub(super) use self::decompressor::Decompressor;
+use self::lz4::Lz4;
+pub(super) use self::lz4::{LEGACY_MAGIC as LZ4_LEGACY_MAGIC, MAGIC as LZ4_MAGIC};
+use self::members::{Members, Single};
+pub(super) use self::members::{is_skippable_frame, is_zstd_frame, skip_skippable_frames};
+use self::parallel_bzip2::ParallelBzip2;
+use self::parallel_members::ParallelMembers;
+use self::serial::Serial;
+use self::snappy::Snappy;
 use super::{Format, Source};
 use crate::error::{Error, Result};
-use buffer::Buffer;
 
 pub(super) const GZIP_MAGIC: &[u8] = b"\x1f\x8b\x08";
+pub(super) const OLD_GZIP_MAGIC: &[u8] = b"\x1f\x9e\x08";
 pub(super) const ZSTD_MAGIC: &[u8] = b"\x28\xb5\x2f\xfd";
 pub(super) const XZ_MAGIC: &[u8] = b"\xfd7zXZ\0";
 pub(super) const BZIP2_MAGIC: &[u8] = b"BZh";
-pub(super) use lz4::{LEGACY_MAGIC as LZ4_LEGACY_MAGIC, MAGIC as LZ4_MAGIC};
-pub(super) use members::{is_skippable_frame, is_zstd_frame, skip_skippable_frames};
-pub(super) use zip::is_zip;
+pub(super) const LZIP_MAGIC: &[u8] = b"LZIP";
+pub(super) const SNAPPY_MAGIC: &[u8] = b"\xff\x06\0\0sNaPpY";
 
-const TRAILING_BYTES: &str = "bytes after the end of the compressed data";
+/// Less than this is decoded before threads would have started.
+const SMALL_STREAM: u64 = 16 << 10;
 
-/// What follows a member, or opens the input.
-pub(super) enum Boundary {
-    Member,
-    /// No more text; and what is being left unread, if anything.
-    End(Option<&'static str>),
+/// The text of a compressed stream, in pieces that are cut anywhere and may be empty.
+pub(super) trait Texts: Send {
+    /// `None` leaves `source` just after the last member. The text before a fault comes before it.
+    fn next_text(&mut self, source: &mut Source) -> Result<Option<Bytes>>;
+}
+
+/// For the stream of `format` that `source` stands at.
+pub(super) fn texts(format: Format, source: &Source, threads: usize) -> Result<Box<dyn Texts>> {
+    let is_small = source.stored_len().is_some_and(|len| len < SMALL_STREAM);
+    let threads = if is_small { 1 } else { threads };
+    Ok(match format {
+        Format::Lz4 => Box::new(Serial::new(format, Lz4::default())),
+        Format::Snappy => Box::new(Serial::new(format, Snappy::default())),
+        Format::Lzma | Format::Brotli | Format::Zlib => single(format, Decompressor::new(format)?),
+        Format::Bzip2 if let Some(blocks) = ParallelBzip2::new(threads) => Box::new(blocks),
+        _ if threads > 1 => Box::new(ParallelMembers::new(format, threads)),
+        _ => Box::new(Serial::new(format, Members::new(format, 1))),
+    })
+}
+
+/// For a stream of one member with no signature. Its faults are blamed on `format`.
+pub(super) fn single(format: Format, decompressor: Decompressor) -> Box<dyn Texts> {
+    Box::new(Serial::new(format, Single::new(format, decompressor)))
 }
 
 /// How a step of decoding ended.
 #[derive(PartialEq)]
-pub(super) enum Flow {
+enum Flow {
     Going,
     /// Nothing more can be done with the bytes at hand.
     Starved,
     MemberEnded,
 }
 
-pub(super) trait Codec: Send {
-    fn open_member(&mut self, source: &mut Source) -> Result<Boundary>;
+trait Codec: Send {
+    /// Tells whether a member begins here, and if so gets ready for it.
+    fn open_member(&mut self, source: &mut Source) -> Result<bool>;
 
     /// Decodes some of the bytes at hand into `output`, which has room.
     fn decode(&mut self, source: &mut Source, output: &mut Buffer) -> Result<Flow>;
 }
 
-/// The text of a compressed stream, in pieces that are cut anywhere.
-pub(super) struct Texts {
-    source: Source,
-    format: Format,
-    codec: Box<dyn Codec>,
-    state: State,
-}
-
-enum State {
-    Between,
-    Inside,
-    Failed(Error),
-    Ended(Option<&'static str>),
-}
-
-impl Texts {
-    pub(super) fn new(source: Source, format: Format, codec: impl Codec + 'static) -> Self {
-        Self { source, format, codec: Box::new(codec), state: State::Between }
-    }
-
-    pub(super) fn position(&self) -> u64 {
-        self.source.position()
-    }
-
-    pub(super) fn left_out(&self) -> Option<&'static str> {
-        match self.state {
-            State::Ended(left_out) => left_out,
-            _ => None,
-        }
-    }
-
-    pub(super) fn next_text(&mut self) -> Result<Option<Bytes>> {
-        if matches!(self.state, State::Between | State::Inside) {
-            let mut output = Buffer::new();
-            if let Err(fault) = self.fill(&mut output) {
-                self.state = State::Failed(fault);
-            }
-            if !output.text().is_empty() {
-                return Ok(Some(output.into_bytes()));
-            }
-        }
-        match std::mem::replace(&mut self.state, State::Ended(None)) {
-            State::Failed(fault) => Err(fault),
-            state => {
-                self.state = state;
-                Ok(None)
-            }
-        }
-    }
-
-    /// Decodes until `output` is full, the stream ends, or text would be kept waiting on a pipe.
-    fn fill(&mut self, output: &mut Buffer) -> Result<()> {
-        let would_delay = |source: &Source, output: &Buffer| {
-            !output.text().is_empty() && !source.arrives_within(Duration::ZERO)
-        };
-        while !output.room().is_empty() {
-            if matches!(self.state, State::Between) {
-                if self.source.at_hand().is_empty() && would_delay(&self.source, output) {
-                    break;
-                }
-                if let Boundary::End(left_out) = self.codec.open_member(&mut self.source)? {
-                    self.state = State::Ended(left_out);
-                    break;
-                }
-                self.state = State::Inside;
-            }
-            match self.codec.decode(&mut self.source, output)? {
-                Flow::Going => {}
-                Flow::MemberEnded => self.state = State::Between,
-                Flow::Starved if would_delay(&self.source, output) => break,
-                Flow::Starved => {
-                    let had = self.source.at_hand().len();
-                    if self.source.fill(had + 1)?.len() == had {
-                        return Err(truncated(self.format));
-                    }
-                }
-            }
-        }
-        Ok(())
-    }
-}
-
-fn damaged(format: Format, cause: impl std::fmt::Display) -> Error {
+pub(super) fn damaged(format: impl Display, cause: impl Display) -> Error {
     Error::damaged(format_args!("damaged {format} data: {cause}"))
 }
 
-fn truncated(format: Format) -> Error {
+pub(super) fn truncated(format: impl Display) -> Error {
     Error::damaged(format_args!("unexpected end of file: the {format} data is truncated"))
 }
 
 /// The next `N` bytes of a header or trailer.
-fn take_array<const N: usize>(source: &mut Source, format: Format) -> Result<[u8; N]> {
+pub(super) fn take_array<const N: usize>(source: &mut Source, format: Format) -> Result<[u8; N]> {
     source.take(N)?[..].try_into().map_err(|_| truncated(format))
 }
 
-fn skip_exactly(source: &mut Source, count: u64, format: Format) -> Result<()> {
+pub(super) fn skip_exactly(source: &mut Source, count: u64, format: Format) -> Result<()> {
     if source.skip(count)? == count { Ok(()) } else { Err(truncated(format)) }
 }
 
-/// Decides what it means that no member begins here, given what one would begin with.
-fn end_of_members(source: &mut Source, format: Format, magic: &[u8]) -> Result<Boundary> {
-    let is_first = source.position() == 0;
-    let rest = source.peek(magic.len())?;
-    if rest.is_empty() && !is_first {
-        Ok(Boundary::End(None))
-    } else if magic.starts_with(rest) {
+/// What the members of `format` usually begin with, if it has a signature.
+pub(super) fn magic(format: Format) -> Option<&'static [u8]> {
+    Some(match format {
+        Format::Gzip => GZIP_MAGIC,
+        Format::Zstd => ZSTD_MAGIC,
+        Format::Xz => XZ_MAGIC,
+        Format::Bzip2 => BZIP2_MAGIC,
+        Format::Lz4 => LZ4_MAGIC,
+        Format::Lzip => LZIP_MAGIC,
+        Format::Snappy => SNAPPY_MAGIC,
+        _ => return None,
+    })
+}
+
+/// Fails unless a stream may end here, where no member begins.
+fn check_end(source: &mut Source, format: Format) -> Result<()> {
+    let Some(magic) = magic(format) else { return Ok(()) };
+    // A byte at a time, so that a short line of text on a pipe is not kept waiting.
+    let mut agreeing = 0;
+    while agreeing < magic.len() && source.peek(agreeing + 1)? == &magic[..=agreeing] {
+        agreeing += 1;
+    }
+    let (is_first, is_all) = (source.position() == 0, source.at_hand().len() == agreeing);
+    if is_all && (is_first || agreeing > 0) {
         Err(truncated(format))
     } else if is_first {
         Err(Error::damaged(format_args!("not in {format} format")))
     } else {
-        Ok(Boundary::End(Some(TRAILING_BYTES)))
+        Ok(())
     }
 }

@@ -3,18 +3,28 @@
 //! A name never makes text into something else. It only decides whether binary data that is no
 //! format at all is searched as it is, or reported as a damaged grammar.
 
+mod embedded;
+mod foreign;
 mod probe;
 mod signature;
+mod trial;
 
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
 use super::sequitur::{coded, printed};
-use super::{Format, Source, codec, maruyama, navarro, prezza, slp};
+use super::{Format, Remark, Source, codec, container, maruyama, navarro, prezza, slp};
 use crate::error::{Error, Result};
+use crate::system;
+pub(crate) use embedded::has_compressed_line;
+pub(super) use embedded::{Embedded, embedded_format, find_embedded};
+pub(super) use probe::is_lines;
 use probe::{Probe, is_control, is_text};
+pub(super) use signature::nearly_has_signature;
 
 /// How much of an input decides whether it is text.
-const SAMPLE_LEN: usize = 1024;
+pub(super) const SAMPLE_LEN: usize = 1024;
 /// This much of a Maruyama file does not decode by chance.
 const CONVINCING_TREES: usize = 128;
 /// How much of a `.seq` file is searched for signs of a listing.
@@ -28,6 +38,11 @@ pub(super) fn detect(source: &mut Source, path: Option<&Path>) -> Result<Format>
         && has_navarro_rules(probe, path)?
     {
         return Ok(Format::Navarro);
+    }
+    // A tar archive begins with a file's name, which can spell one too.
+    probe.prefix(1)?;
+    if container::is_tar(probe.source.at_hand()) {
+        return Ok(Format::Plain);
     }
     if is_maruyama(probe)? {
         return Ok(Format::Maruyama);
@@ -51,10 +66,60 @@ pub(super) fn detect(source: &mut Source, path: Option<&Path>) -> Result<Format>
     if is_prezza(probe)? {
         return Ok(Format::Prezza);
     }
+    if trial::is_zlib(probe, named == Some(Format::Zlib))? {
+        return Ok(Format::Zlib);
+    }
     match (named, path) {
+        (Some(Format::Brotli), _) if trial::is_brotli(probe)? => Ok(Format::Brotli),
+        (Some(Format::Zip), _) if container::ends_as_zip(probe.source)? => Ok(Format::Zip),
         (Some(named), Some(path)) => damaged_or_plain(probe, named, path),
         _ => Ok(Format::Plain),
     }
+}
+
+/// The start of an input, which stays unread. A pipe's lines of text are not kept waiting for it.
+pub(super) fn sample(source: &mut Source) -> Result<&[u8]> {
+    if !is_lines(&source.at_hand()[..source.at_hand().len().min(SAMPLE_LEN)]) {
+        Probe::new(source).prefix(SAMPLE_LEN)?;
+    }
+    Ok(&source.at_hand()[..source.at_hand().len().min(SAMPLE_LEN)])
+}
+
+/// Like `is_text`, but a few bytes get the benefit of the doubt.
+pub(super) fn could_be_text(sample: &[u8]) -> bool {
+    is_text(sample) || (sample.is_ascii() && !sample.iter().copied().any(is_control))
+}
+
+/// The name of the compressed format that `sample` is in, if it is one that we do not read.
+pub(super) fn foreign_format(sample: &[u8]) -> Option<&'static str> {
+    foreign::name(sample).filter(|_| !is_text(sample))
+}
+
+/// Why an input that was found to be plain may hold text that a search of it will not see.
+pub(super) fn doubt(source: &mut Source, path: Option<&Path>) -> Result<Option<Remark>> {
+    let named = path.and_then(Format::from_suffix).filter(|format| format.is_stream());
+    // Only what may be binary is worth waiting for on a pipe.
+    if named.is_none() && foreign::name(source.at_hand()).is_none() {
+        return Ok(None);
+    }
+    let sample = sample(source)?;
+    // A log that was truncated under its writer begins with a long run of zeros.
+    let is_misnamed = !could_be_text(sample) && !sample.starts_with(&[0; 8]);
+    let misnamed = named.filter(|_| is_misnamed).map(Remark::Misnamed);
+    Ok(foreign_format(sample).map(Remark::Foreign).or(misnamed))
+}
+
+/// Whether a text that begins with `sample`, and would have this `name`, is itself compressed.
+pub(super) fn is_compressed(sample: &[u8], name: &Path) -> bool {
+    let name = Some(name).filter(|name| Format::from_suffix(name) != Some(Format::Navarro));
+    let source = &mut Source::from_bytes(sample.to_vec().into());
+    let is_plain = could_be_text(sample) && name.and_then(Format::from_suffix).is_none();
+    !is_plain && !matches!(detect(source, name), Ok(Format::Plain | Format::SequiturPrinted))
+}
+
+/// The same for a member of an archive, which may also be an archive itself.
+pub(super) fn is_compressed_member(sample: &[u8], name: &[u8]) -> bool {
+    container::is_tar(sample) || is_compressed(sample, Path::new(OsStr::from_bytes(name)))
 }
 
 fn is_maruyama(probe: &mut Probe) -> Result<bool> {
@@ -134,7 +199,8 @@ fn owner_of_skippable_frames(source: &mut Source) -> Result<Format> {
 
 /// The start of the other file of a `.R` and `.C` pair, if there is one.
 fn partner_sample(path: &Path) -> Option<bytes::Bytes> {
-    let partner = Some(navarro::partner(path)).filter(|partner| partner.is_file())?;
+    let partner = Some(navarro::partner(path))
+        .filter(|partner| system::metadata(partner).is_ok_and(|it| it.is_file()))?;
     Source::open(&partner).and_then(|mut source| source.take(SAMPLE_LEN)).ok()
 }
 
@@ -159,7 +225,8 @@ fn damaged_or_plain(probe: &mut Probe, named: Format, path: &Path) -> Result<For
             let is_numbers = |sample: &[u8]| !is_text(sample) && navarro::has_small_numbers(sample);
             is_numbers(sample) || partner_sample(path).is_some_and(|other| is_numbers(&other))
         }
-        _ => signature::has_remnant(sample, named),
+        _ if foreign::name(sample).is_some() => false,
+        _ => signature::has_remnant(sample, named) || nearly_has_signature(sample, named),
     };
     Ok(if is_damaged { named } else { Format::Plain })
 }

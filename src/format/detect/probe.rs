@@ -29,8 +29,14 @@ impl<'a> Probe<'a> {
             if self.source.may_block() && is_lines(self.source.at_hand()) {
                 self.has_given_up = !self.source.arrives_within(PATIENCE);
             }
-            if self.has_given_up || self.source.fill(known + 1)?.len() == known {
+            if self.has_given_up {
                 break;
+            }
+            match self.source.fill_further() {
+                Ok(true) => {}
+                Err(fault) if known == 0 => return Err(fault),
+                // The bytes before a failure are still read, and then it comes again.
+                Ok(false) | Err(_) => break,
             }
         }
         let bytes = self.source.at_hand();
@@ -48,7 +54,7 @@ pub(super) fn is_control(byte: u8) -> bool {
     matches!(byte, 0..=6 | 0x0e..=0x1a | 0x1c..=0x1f)
 }
 
-fn is_lines(bytes: &[u8]) -> bool {
+pub(in crate::format) fn is_lines(bytes: &[u8]) -> bool {
     let (body, is_record) = bytes.strip_suffix(b"\0").map_or((bytes, false), |body| (body, true));
     (body.contains(&b'\n') || is_record && !body.is_empty())
         && !body.iter().copied().any(is_control)

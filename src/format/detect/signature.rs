@@ -1,22 +1,25 @@
 //! The formats that the first few bytes give away.
 
 use crate::format::codec::{
-    self, BZIP2_MAGIC, GZIP_MAGIC, LZ4_LEGACY_MAGIC, LZ4_MAGIC, XZ_MAGIC, ZSTD_MAGIC,
+    self, BZIP2_MAGIC, GZIP_MAGIC, LZ4_LEGACY_MAGIC, LZ4_MAGIC, LZIP_MAGIC, OLD_GZIP_MAGIC,
+    SNAPPY_MAGIC, XZ_MAGIC,
 };
-use crate::format::{Format, lzw};
+use crate::format::{Format, container, lzw};
 
 /// How many bytes `identify` wants.
 pub(super) const LEN: usize = 16;
 
 pub(super) fn identify(prefix: &[u8], named: Option<Format>) -> Option<Format> {
     Some(match prefix {
-        _ if prefix.starts_with(GZIP_MAGIC) => Format::Gzip,
+        _ if prefix.starts_with(GZIP_MAGIC) || prefix.starts_with(OLD_GZIP_MAGIC) => Format::Gzip,
         _ if prefix.starts_with(&lzw::MAGIC) && lzw::Header::parse(prefix).is_ok() => Format::Lzw,
         _ if codec::is_zstd_frame(prefix) => Format::Zstd,
         _ if prefix.starts_with(XZ_MAGIC) => Format::Xz,
         _ if prefix.starts_with(LZ4_MAGIC) || prefix.starts_with(LZ4_LEGACY_MAGIC) => Format::Lz4,
-        _ if codec::is_zip(prefix) => Format::Zip,
+        _ if container::is_zip(prefix) => Format::Zip,
         _ if is_bzip2(prefix) => Format::Bzip2,
+        _ if matches!(prefix.strip_prefix(LZIP_MAGIC), Some([0 | 1, ..])) => Format::Lzip,
+        _ if prefix.starts_with(SNAPPY_MAGIC) => Format::Snappy,
         _ if is_lzma(prefix, named == Some(Format::Lzma)) => Format::Lzma,
         _ => return None,
     })
@@ -25,17 +28,24 @@ pub(super) fn identify(prefix: &[u8], named: Option<Format>) -> Option<Format> {
 /// Whether the input has at least the first bytes of `format`'s magic number, or as many as fit.
 pub(super) fn has_remnant(prefix: &[u8], format: Format) -> bool {
     let magic = match format {
-        Format::Gzip => GZIP_MAGIC,
-        Format::Zstd => ZSTD_MAGIC,
-        Format::Xz => XZ_MAGIC,
         Format::Lzma => b"\x5d\0",
-        Format::Bzip2 => BZIP2_MAGIC,
         Format::Lz4 if prefix.first() == LZ4_LEGACY_MAGIC.first() => LZ4_LEGACY_MAGIC,
-        Format::Lz4 => LZ4_MAGIC,
         Format::Zip => b"PK",
+        _ if let Some(magic) = codec::magic(format) => magic,
         _ => return false,
     };
     !prefix.is_empty() && prefix.iter().zip(&magic[..2]).all(|(found, wanted)| found == wanted)
+}
+
+/// Whether binary data begins with `format`'s signature but for one byte that is wrong or missing.
+pub(in crate::format) fn nearly_has_signature(prefix: &[u8], format: Format) -> bool {
+    let magic = match format {
+        Format::Zip => container::ZIP_MAGIC,
+        _ if let Some(magic) = codec::magic(format) => magic,
+        _ => return false,
+    };
+    let agreeing = prefix.iter().zip(magic).filter(|(found, wanted)| found == wanted).count();
+    agreeing + 1 >= magic.len() || prefix.starts_with(&magic[1..])
 }
 
 /// All ten bytes of this signature are printable, so the field after the checksum must agree too:

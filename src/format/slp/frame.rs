@@ -6,9 +6,10 @@ use std::ops::ControlFlow;
 use bytes::Bytes;
 
 use super::header::{Header, Origin, Traits};
-use super::lifted::{self, Lifted};
+use super::lifted::Lifted;
 use super::{body, encode};
 use crate::error::Result;
+use crate::format::Portion;
 use crate::grammar::{Block, Extent};
 
 /// What a frame holds, as far as it must be decoded to be searched.
@@ -58,7 +59,7 @@ impl Content {
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {
     pub(super) header: Header,
-    pub(super) body: Bytes,
+    pub(super) body: Portion,
     /// The text before it, over all the joined archives.
     pub(super) start: Extent,
     /// Where its header lies in the input.
@@ -97,15 +98,14 @@ impl Frame {
     /// Verifies the header's checksum of the body and unpacks it, apart from any columns.
     pub(crate) fn open(&self) -> Result<Content> {
         let (origin, header) = (self.origin(), &self.header);
-        let body = match header.mask {
-            0 => self.body.clone(),
-            mask => self.body.iter().map(|byte| byte ^ mask).collect(),
-        };
         if header.is_lifted() {
-            origin.check(lifted::checked_part(&body), header.body_checksum)?;
+            let body = match header.mask {
+                0 => self.body.clone(),
+                _ => Portion::InMemory(self.unmasked(self.body.read_all()?)),
+            };
             return Ok(Content::Lifted(Lifted::open(body, header, origin)?.into()));
         }
-        self.check_body()?;
+        let body = self.unmasked(self.checked_body()?);
         let block = body::decode(header.kind, &body, header.extent.bytes);
         block.map(Content::Block).map_err(|cause| origin.fault(cause))
     }
@@ -126,8 +126,16 @@ impl Frame {
         Ok(content)
     }
 
-    pub(super) fn check_body(&self) -> Result<()> {
-        self.origin().check(&self.body, self.header.body_checksum)
+    pub(super) fn checked_body(&self) -> Result<Bytes> {
+        let body = self.body.read_all()?;
+        self.origin().check(&body, self.header.body_checksum).map(|()| body)
+    }
+
+    fn unmasked(&self, body: Bytes) -> Bytes {
+        match self.header.mask {
+            0 => body,
+            mask => body.iter().map(|byte| byte ^ mask).collect(),
+        }
     }
 
     fn origin(&self) -> Origin {

@@ -17,7 +17,7 @@ pub(crate) enum Version {
 }
 
 /// A header states its length in one byte.
-pub(super) const MAX_HEADER_LEN: usize = u8::MAX as usize;
+pub(crate) const MAX_HEADER_LEN: usize = u8::MAX as usize;
 
 const VERSION_AT: usize = 4;
 const LEN_AT: usize = 5;

@@ -24,6 +24,6 @@ mod writer;
 pub(crate) use body::plain_width;
 pub(crate) use encode::{EncodedBlock, Packing, encode_block};
 pub(crate) use frame::{Content, Frame};
-pub(crate) use header::{MAGIC, Traits, Version, starts_archive};
+pub(crate) use header::{MAGIC, MAX_HEADER_LEN, Traits, Version, starts_archive};
 pub(crate) use reader::FrameReader;
 pub(crate) use writer::Writer;

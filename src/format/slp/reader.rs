@@ -1,11 +1,9 @@
 //! Finds the frames of one archive or of several joined ones, and finds them again after damage.
 
-use bytes::Bytes;
-
 use super::frame::Frame;
 use super::header::{self, Header, Kind, MAX_HEADER_LEN, Place, checked_sum};
 use crate::error::{Error, Result};
-use crate::format::Source;
+use crate::format::{Portion, Source};
 use crate::grammar::Extent;
 
 /// Yields the blocks in order, with an error in place of each stretch that is damaged or missing.
@@ -42,8 +40,8 @@ impl FrameReader {
     }
 
     /// A second reader from the same place, if the input is one that can be read twice.
-    pub(crate) fn try_clone(&self) -> Result<Option<Self>> {
-        Ok(self.source.try_clone()?.map(|source| Self { source, held: self.held.clone(), ..*self }))
+    pub(crate) fn try_clone(&self) -> Option<Self> {
+        self.source.try_clone().map(|source| Self { source, held: self.held.clone(), ..*self })
     }
 
     /// How many stored bytes have been read.
@@ -110,12 +108,20 @@ impl FrameReader {
 
     /// Takes a body, unless it is cut short: by the end of the input, or by a later frame that has
     /// moved up into it. It is looked into only if no header follows it.
-    fn take_body(&mut self, len: usize) -> Result<Option<Bytes>> {
+    fn take_body(&mut self, len: usize) -> Result<Option<Portion>> {
+        if len > self.source.at_hand().len()
+            && let Some(mut after) = self.source.try_clone()
+            && let Some(body) = after.defer(len)
+            && header::starts_archive(after.peek(MAX_HEADER_LEN)?)
+        {
+            self.source = after;
+            return Ok(Some(body));
+        }
         let bytes = self.peek_past_header(len)?;
         let whole = bytes.get(len..).is_some_and(|rest| {
             header::starts_archive(rest) || header::find(bytes).is_none_or(|at| at >= len)
         });
-        whole.then(|| self.source.take(len)).transpose()
+        whole.then(|| self.source.take(len).map(Portion::InMemory)).transpose()
     }
 
     /// What is wrong with finding `place` next, unless that has been reported already.
@@ -194,7 +200,7 @@ impl Iterator for FrameReader {
                 }
                 block_or_error => return Some(block_or_error),
             };
-            if let Err(error) = frame.check_body() {
+            if let Err(error) = frame.checked_body() {
                 return Some(Err(error));
             }
         }

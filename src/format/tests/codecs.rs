@@ -2,11 +2,7 @@
 
 use super::*;
 
-const MULTI_MEMBER: [&str; 5] = ["gz", "zst", "xz", "bz2", "lz4"];
-
-fn member(suffix: &str) -> Vec<u8> {
-    golden(&format!("utf8.txt.{suffix}"))
-}
+const MULTI_MEMBER: [&str; 7] = ["gz", "zst", "xz", "bz2", "lz4", "lz", "sz"];
 
 #[test]
 fn every_option_of_the_tools_is_read() {
@@ -26,6 +22,9 @@ fn every_option_of_the_tools_is_read() {
         "lz4 -q -B4 -BD -BX",
         "lz4 -q -B7 --no-frame-crc",
         "lz4 -q -l",
+        "lzip -0 -b100k",
+        "pigz -z -0",
+        "pigz -z -9",
         "zip -q",
         "zip -q -fz-",
         "zip -q -Z bzip2",
@@ -34,7 +33,7 @@ fn every_option_of_the_tools_is_read() {
             let Some(stored) = filter(command, text) else { continue };
             for outcome in [read(&stored, "data"), read_piped(&stored, 5000)] {
                 outcome.assert_is(text, (command, text.len()));
-                assert_eq!(outcome.left_out, None, "{command}");
+                assert_eq!(outcome.remarks, [], "{command}");
             }
         }
     }
@@ -45,7 +44,7 @@ fn every_member_is_read() {
     for suffix in MULTI_MEMBER {
         let outcome = read(&member(suffix).repeat(3), "data");
         outcome.assert_is(&golden("utf8.txt").repeat(3), suffix);
-        assert_eq!(outcome.left_out, None);
+        assert_eq!(outcome.remarks, []);
     }
     let kinds = ["legacy.lz4", "lz4", "legacy.lz4", "legacy.lz4", "linked.lz4"];
     read(&kinds.map(member).concat(), "data").assert_is(&golden("utf8.txt").repeat(5), kinds);
@@ -62,21 +61,10 @@ fn skippable_frames_and_padding_are_part_of_the_stream() {
         let stored = [first, &member(suffix), filler, &member(suffix), filler].concat();
         let outcome = read(&stored, "data");
         outcome.assert_is(&golden("utf8.txt").repeat(2), suffix);
-        assert_eq!(outcome.left_out, None);
+        assert_eq!(outcome.remarks, []);
     }
     read(skippable, "data").assert_is(b"", "only a skippable frame");
     read(&skippable[..10], "data").assert_fails_with("truncated");
-}
-
-#[test]
-fn a_tail_is_left_out_and_owned_up_to() {
-    for suffix in MULTI_MEMBER.into_iter().chain(["lzma", "zip", "legacy.lz4"]) {
-        for tail in [&[0; 513][..], b"junk at the end\n"] {
-            let outcome = read(&[&member(suffix), tail].concat(), "data");
-            outcome.assert_is(&golden("utf8.txt"), suffix);
-            assert!(outcome.left_out.is_some(), "{suffix}");
-        }
-    }
 }
 
 #[test]
@@ -117,18 +105,33 @@ fn the_text_before_a_wrong_checksum_is_delivered() {
 }
 
 #[test]
-fn only_the_first_member_of_a_zip_is_read() {
-    let zip = member("zip");
-    let directory = memchr::memmem::rfind(&zip, b"PK\x01\x02").unwrap();
-    let outcome = read(&[&zip[..directory], &zip].concat(), "two.zip");
-    outcome.assert_is(&golden("utf8.txt"), "two members");
-    assert!(outcome.left_out.unwrap().contains("further members"));
-    read(&[&b"PK\x05\x06"[..], &[0; 18]].concat(), "none.zip").assert_is(b"", "no members");
+fn the_old_magic_number_of_gzip_is_read() {
+    let mut old = member("gz");
+    old[1] = 0x9e;
+    let stored = [&old[..], &member("gz"), &old].concat();
+    read(&stored, "data").assert_is(&golden("utf8.txt").repeat(3), "1f 9e");
+}
+
+#[test]
+fn brotli_is_known_by_its_suffix_however_short() {
+    for text in [&b""[..], b"y", b"yyy\n", &noise(50), &log(300_000), &noise(70_000)] {
+        let Some(stored) = filter("brotli -q 4", text) else { return };
+        read(&stored, "a.br").assert_is(text, text.len());
+    }
+}
+
+#[test]
+fn the_objects_of_git_stay_bytes() {
+    let mut encoder = flate2::write::ZlibEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(b"blob 4\0foo\n").unwrap();
+    let stored = encoder.finish().unwrap();
+    read(&stored, "5716ca").assert_is(&stored, "no suffix");
+    read(&stored, "5716ca.zz").assert_is(b"blob 4\0foo\n", "a suffix");
 }
 
 #[test]
 fn zip_members_that_we_cannot_read_are_refused() {
-    for (at, value, cause) in [(6, 1, "encrypted"), (8, 9, "method 9")] {
+    for (at, value, cause) in [(6, 1, "encrypted"), (8, 98, "method 98")] {
         let mut zip = member("zip");
         zip[at] = value;
         read(&zip, "a.zip").assert_fails_with(cause);

@@ -28,12 +28,17 @@ fn text_is_plain_under_every_name() {
         b"0 1 2 3 4 5 \n",
         b"x <- c(1, 2)\n",
         b"@\n",
+        b"x^2 is how zlib begins\n",
+        b"LZIP is how lzip begins\n",
+        b"KANZ is how kanzi begins\n",
         &utf16,
         &long_log,
     ];
     for text in texts {
         for name in names() {
-            read(text, &name).assert_is(text, (&name, text.escape_ascii().to_string()));
+            let outcome = read(text, &name);
+            outcome.assert_is(text, (&name, text.escape_ascii().to_string()));
+            assert_eq!(outcome.remarks, []);
         }
         read_piped(text, 3).assert_is(text, text.escape_ascii().to_string());
     }
@@ -70,6 +75,34 @@ fn arbitrary_bytes_are_not_mistaken_for_a_format() {
         let bytes: Vec<u8> = (0..case % 200).map(|_| byte()).collect();
         let format = reader(&bytes, "data").map(|reader| reader.format());
         assert_eq!(format.ok(), Some(Format::Plain), "{}", bytes.escape_ascii());
+    }
+}
+
+#[test]
+fn a_damaged_signature_is_reported_under_its_own_suffix() {
+    for suffix in ["gz", "zst", "xz", "bz2", "lz4", "lz", "sz", "zip"] {
+        let (mut stored, name) = (member(suffix), format!("a.{suffix}"));
+        stored[0] = b'X';
+        assert!(read(&stored, &name).fault.is_some(), "{name}");
+        let format = Format::from_name(suffix).unwrap();
+        assert_eq!(read(&noise(500), &name).remarks, [Remark::Misnamed(format)]);
+    }
+}
+
+#[test]
+fn formats_that_we_do_not_read_are_named_and_stay_bytes() {
+    for (start, name) in [
+        (&b"\x1f\x1e"[..], "pack"),
+        (b"7z\xbc\xaf\x27\x1c", "7z"),
+        (b"Rar!\x1a\x07\x01\0", "rar"),
+        (b"\x89LZO\0\r\n\x1a\n", "lzop"),
+        (b"BZ3v1", "bzip3"),
+    ] {
+        let stored = [start, &noise(200)].concat();
+        for outcome in [read(&stored, "data"), read(&stored, "data.gz"), read_piped(&stored, 3)] {
+            outcome.assert_is(&stored, name);
+            assert_eq!(outcome.remarks, [Remark::Foreign(name)]);
+        }
     }
 }
 

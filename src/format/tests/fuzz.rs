@@ -33,7 +33,9 @@ fn fuzz_single_files(formats: &[Format]) {
     fuzz(formats, |sample, stored, random| {
         let format = sample.format.ok().filter(|_| random.bool());
         let reader = Reader::new(Source::from_bytes(stored.into()), Some(&sample.path), format);
-        let Ok(parts) = reader else { return false };
+        let Ok(parts) = reader.map(|reader| reader.with_threads(random.usize(1..3))) else {
+            return false;
+        };
         let faults = parts.filter_map(|part| {
             part.and_then(|part| part.decode()).map(|block| check(&block)).err()
         });
@@ -69,7 +71,7 @@ fn fuzz_sequitur_coded() {
 #[test]
 fn fuzz_codecs() {
     use Format::*;
-    fuzz_single_files(&[Gzip, Zstd, Xz, Lzma, Bzip2, Lz4, Zip]);
+    fuzz_single_files(&[Gzip, Zstd, Xz, Lzma, Bzip2, Lz4, Zip, Lzip, Snappy, Brotli, Zlib]);
 }
 
 #[test]

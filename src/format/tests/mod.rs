@@ -1,11 +1,14 @@
 //! Tests of the readers and writers, through `Reader` as the programs use it.
 
 mod codecs;
+mod containers;
 mod detection;
 mod fuzz;
 mod grammars;
 mod lzw;
+mod parallel;
 mod samples;
+mod sequels;
 mod sources;
 
 use std::io::Write;
@@ -13,7 +16,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{fs, thread};
 
-use super::{Format, Reader, Source};
+use super::{Format, Reader, Remark, Source};
 use crate::error::Result;
 use crate::grammar::Block;
 
@@ -23,21 +26,24 @@ struct Outcome {
     format: Option<Format>,
     text: Vec<u8>,
     fault: Option<String>,
-    left_out: Option<&'static str>,
+    remarks: Vec<Remark>,
 }
 
 impl Outcome {
+    /// It goes on after a fault, and keeps the first.
     fn of(reader: Result<Reader>) -> Self {
-        let mut outcome = Self::default();
-        let result = reader.and_then(|mut reader| {
-            outcome.format = Some(reader.format());
-            for part in &mut reader {
-                part?.decode()?.try_expand(|piece| Ok(outcome.text.write_all(piece)?))?;
-            }
-            outcome.left_out = reader.left_out();
-            Ok(())
-        });
-        outcome.fault = result.err().map(|fault| fault.to_string());
+        let mut reader = match reader {
+            Ok(reader) => reader,
+            Err(fault) => return Self { fault: Some(fault.to_string()), ..Self::default() },
+        };
+        let mut outcome = Self { format: Some(reader.format()), ..Self::default() };
+        for part in &mut reader {
+            let block = part.and_then(|part| part.decode());
+            let result = block
+                .and_then(|block| block.try_expand(|text| Ok(outcome.text.write_all(text)?)));
+            outcome.fault = outcome.fault.or(result.err().map(|fault| fault.to_string()));
+        }
+        outcome.remarks = reader.remarks().list();
         outcome
     }
 
@@ -70,16 +76,37 @@ fn blocks(reader: Result<Reader>) -> Result<Vec<Block>> {
 /// Opens the reading end of a pipe.
 fn pipe_reader(pipe: std::io::PipeReader) -> Result<Reader> {
     let file = std::os::fd::OwnedFd::from(pipe).into();
-    Reader::new(Source::from_file(file, 0, Path::new("pipe"))?, None, None)
+    Reader::new(Source::from_file(file, 0)?, None, None)
 }
 
 /// Reads `stored` from a pipe that is written `piece` bytes at a time.
 fn read_piped(stored: &[u8], piece: usize) -> Outcome {
+    with_pipe(stored, piece, Outcome::of)
+}
+
+fn with_pipe<T>(stored: &[u8], piece: usize, read: impl FnOnce(Result<Reader>) -> T) -> T {
     let (pipe, mut writer) = std::io::pipe().unwrap();
     thread::scope(|scope| {
         scope.spawn(move || stored.chunks(piece).try_for_each(|piece| writer.write_all(piece)));
-        Outcome::of(pipe_reader(pipe))
+        read(pipe_reader(pipe))
     })
+}
+
+fn file_of(content: &[u8]) -> tempfile::NamedTempFile {
+    let mut file = tempfile::NamedTempFile::new().unwrap();
+    file.write_all(content).unwrap();
+    file
+}
+
+fn gzip(text: &[u8], level: u32) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::new(level));
+    encoder.write_all(text).unwrap();
+    encoder.finish().unwrap()
+}
+
+/// The golden sample of `utf8.txt` with this suffix.
+fn member(suffix: &str) -> Vec<u8> {
+    golden(&format!("utf8.txt.{suffix}"))
 }
 
 fn golden_folder() -> PathBuf {

@@ -37,10 +37,14 @@ fn check_every_row(folder: &Path) {
         let outcome = Outcome::of(Reader::open(&path, None));
         let Ok(format) = format.map_err(|cause| outcome.assert_fails_with(cause)) else { continue };
         outcome.assert_is(&text, &name);
-        assert_eq!((outcome.format, outcome.left_out), (Some(format), None), "{name}");
+        assert_eq!((outcome.format, outcome.remarks), (Some(format), vec![]), "{name}");
         Outcome::of(Reader::open(&path, Some(format))).assert_is(&text, &name);
         if format == Format::Navarro {
             Outcome::of(Reader::open(&path.with_extension("C"), None)).assert_is(&text, &name);
+            continue;
+        }
+        // Only its suffix tells it.
+        if format == Format::Brotli {
             continue;
         }
         for misleading in ["no-suffix", "other.gz", "other.rp", "other.seq", "other.C"] {
@@ -75,14 +79,17 @@ fn a_cut_file_is_reported_and_gives_only_true_text() {
         let shortest = match format {
             Format::Navarro => continue,
             // Any shorter, and what is left is text.
-            Format::SequiturPrinted | Format::Zip | Format::Lz4 | Format::Lzma => 2,
+            Format::SequiturPrinted | Format::Zip | Format::Lz4 | Format::Lzma | Format::Zlib => 2,
+            Format::Lzip => 5,
             Format::Bzip2 => 15,
             Format::Maruyama | Format::Prezza | Format::SequiturCoded | Format::Lzw => 0,
             _ => 1,
         };
         for len in offsets(stored.len()).filter(|&len| len >= shortest) {
             let outcome = read(&stored[..len], &name);
-            let has_no_end_mark = format == Format::Lzw && len >= 3 || name.contains("legacy");
+            let has_no_end_mark = format == Format::Lzw && len >= 3
+                || name.contains("legacy")
+                || format == Format::Snappy && len == 10;
             let lacks_only_summary = format == Format::SequiturPrinted && outcome.text == text;
             let is_excused = has_no_end_mark || lacks_only_summary;
             assert!(outcome.fault.is_some() || is_excused, "{name} cut to {len}");
@@ -114,7 +121,10 @@ fn an_overwritten_grammar_is_never_taken_for_plain_text() {
 fn a_checksummed_stream_never_passes_off_wrong_text() {
     for Sample { name, stored, text, format, .. } in samples(&golden_folder()) {
         use Format::*;
-        let Ok(format @ (Gzip | Zstd | Xz | Bzip2 | Lz4 | Zip)) = format else { continue };
+        let Ok(format @ (Gzip | Zstd | Xz | Bzip2 | Lz4 | Zip | Lzip | Snappy | Zlib)) = format
+        else {
+            continue;
+        };
         for at in offsets(stored.len()).filter(|_| !name.contains("legacy")) {
             let mut damaged = stored.clone();
             damaged[at] ^= 0x10;

@@ -41,25 +41,19 @@ fn members_from_a_pipe_are_handed_on_as_they_arrive() {
     }
 }
 
-fn file_of(content: &[u8]) -> tempfile::NamedTempFile {
-    let mut file = tempfile::NamedTempFile::new().unwrap();
-    file.write_all(content).unwrap();
-    file
-}
-
 #[test]
 fn a_file_is_read_from_its_offset_whatever_its_size() {
     for len in [4099, 300_000] {
         let text = log(len);
         let mut file = file_of(&text).into_file();
         file.seek(SeekFrom::Start(4097)).unwrap();
-        let source = Source::from_file(file, 4097, Path::new("a")).unwrap();
+        let source = Source::from_file(file, 4097).unwrap();
         Outcome::of(Reader::new(source, None, None)).assert_is(&text[4097..], len);
     }
 }
 
 #[test]
-fn requests_may_span_the_windows_of_a_mapping() {
+fn requests_of_any_size_are_met_from_a_large_file() {
     let content = noise(1 << 20).repeat(35);
     let file = file_of(&content);
     let mut source = Source::open(file.path()).unwrap();
@@ -73,11 +67,41 @@ fn requests_may_span_the_windows_of_a_mapping() {
 fn a_file_that_shrinks_is_reported_and_one_that_grows_is_followed() {
     let mut file = file_of(&log(300_000));
     let mut reader = Reader::open(file.path(), None).unwrap();
-    assert_eq!(next_text(&mut reader).len(), 300_000);
+    while reader.stored_position() < 300_000 {
+        next_text(&mut reader);
+    }
     file.write_all(b"more\n").unwrap();
     assert_eq!(next_text(&mut reader), b"more\n");
     file.as_file().set_len(300_001).unwrap();
     Outcome::of(Ok(reader)).assert_fails_with("truncated while");
+}
+
+#[test]
+fn what_is_left_of_a_file_that_shrinks_is_read_before_the_fault() {
+    let text = log(2_000_000);
+    for stored in [text.clone(), gzip(&text, 1)] {
+        let file = file_of(&stored);
+        let reader = Reader::open(file.path(), None);
+        file.as_file().set_len(stored.len() as u64 / 2).unwrap();
+        let outcome = Outcome::of(reader);
+        outcome.assert_fails_with("truncated while");
+        assert!(outcome.text.len() > 900_000 && text.starts_with(&outcome.text));
+    }
+}
+
+#[test]
+fn a_search_gets_a_hole_as_a_few_rules() {
+    let mut file = file_of(b"first\n");
+    file.seek(SeekFrom::Start(1 << 32)).unwrap();
+    file.write_all(b"last\n").unwrap();
+    let reader = Reader::open(file.path(), None).unwrap();
+    if !reader.is_sparse() {
+        return skip("the temporary folder has no holes");
+    }
+    let blocks = blocks(Ok(reader.for_search(b'\n'))).unwrap();
+    assert_eq!(blocks.iter().map(Block::text_len).sum::<u64>(), (1 << 32) + 5);
+    assert!(blocks.iter().map(Block::memory).sum::<usize>() < 4 << 20);
+    assert!(blocks.last().unwrap().to_line().unwrap().ends_with(b"last\n"));
 }
 
 #[test]

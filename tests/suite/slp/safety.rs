@@ -22,10 +22,6 @@ fn await_temporary_file(scratch: &Scratch, child: &mut Child) {
     }
 }
 
-fn signal(scratch: &Scratch, name: &str, child: &Child) {
-    shell(scratch, &format!("kill -{name} {}", child.id())).prints("");
-}
-
 #[test]
 fn an_existing_file_is_replaced_only_by_force() {
     let scratch = Scratch::new();
@@ -88,20 +84,32 @@ fn a_private_file_on_standard_input_gives_a_private_output() {
 fn an_input_is_kept_if_any_of_it_was_left_out() {
     let (gzip, zip) = (golden("utf8.txt.gz"), golden("utf8.txt.zip"));
     let first_member = &zip[..memchr::memmem::rfind(&zip, b"PK\x01\x02").unwrap()];
-    for (stored, cause) in [
-        ([&gzip, &b"junk"[..]].concat(), "bytes after"),
-        ([first_member, &zip].concat(), "further members"),
+    for (stored, copies, cause) in [
+        ([&gzip[..], &[0; 9]].concat(), 1, "bytes after"),
+        ([first_member, &zip].concat(), 2, "the names of the zip archive's members"),
     ] {
         for command in ["compress", "decompress"] {
             let scratch = Scratch::new();
             scratch.write("in", &stored);
             assert_fails(&slp(&scratch, &format!("{command} --rm in -o out")), cause);
             assert_eq!(read(&scratch, "in"), stored);
-            slp(&scratch, "decompress -cf out").prints(golden("utf8.txt"));
+            slp(&scratch, "decompress -cf out").prints(golden("utf8.txt").repeat(copies));
             let warned = slp(&scratch, &format!("{command} -c in"));
             assert!(warned.status == Some(0) && warned.stderr.contains(cause), "{warned:?}");
             assert_eq!(slp(&scratch, &format!("{command} -cq in")).stderr, "");
         }
+    }
+}
+
+#[test]
+fn what_follows_a_stream_is_restored_too_and_its_input_is_kept() {
+    for (tail, status) in [(&b"text\n"[..], 0), (b"\x01\x02junk", 2)] {
+        let scratch = Scratch::new();
+        scratch.write("a.gz", [&golden("utf8.txt.gz"), tail].concat());
+        assert_eq!(slp(&scratch, "test a.gz").status, Some(status));
+        assert_fails(&slp(&scratch, "compress --rm a.gz"), "a.gz: ");
+        assert_eq!(listing(&scratch), ["a.gz", "a.slp"]);
+        slp(&scratch, "decompress -c a.slp").prints([&golden("utf8.txt"), tail].concat());
     }
 }
 
@@ -176,17 +184,24 @@ fn a_full_disk_leaves_only_the_input() {
 
 #[test]
 fn a_signal_leaves_nothing_behind() {
-    for (name, number) in [("TERM", 15), ("KILL", 9)] {
+    use libc::*;
+    let mut numbers = vec![
+        SIGHUP, SIGILL, SIGTRAP, SIGABRT, SIGBUS, SIGFPE, SIGKILL, SIGUSR1, SIGSEGV, SIGUSR2,
+        SIGPIPE, SIGALRM, SIGTERM, SIGXCPU, SIGVTALRM, SIGPROF, SIGSYS,
+    ];
+    #[cfg(target_os = "linux")]
+    numbers.extend([SIGIO, SIGPWR, SIGRTMIN(), SIGRTMAX()]);
+    for number in numbers {
         let scratch = Scratch::new();
-        let mut command = scratch.command(SLP);
-        let mut child =
-            command.args(["compress", "-o", "a.slp"]).stdin(Stdio::piped()).spawn().unwrap();
+        let (mut command, script) =
+            (scratch.command("sh"), r#"ulimit -c 0; exec "$0" compress -o a.slp"#);
+        let mut child = command.args(["-c", script, SLP]).stdin(Stdio::piped()).spawn().unwrap();
         let _open_pipe = child.stdin.take();
         await_temporary_file(&scratch, &mut child);
-        signal(&scratch, name, &child);
+        shell(&scratch, &format!("kill -{number} {}", child.id())).prints("");
         assert_eq!(child.wait().unwrap().signal(), Some(number));
         // Only a signal that cannot be caught leaves the temporary file.
-        assert!(listing(&scratch).iter().all(|left| name == "KILL" && left.ends_with(".tmp")));
+        assert!(listing(&scratch).iter().all(|left| number == SIGKILL && left.ends_with(".tmp")));
     }
 }
 
@@ -204,12 +219,12 @@ fn a_fifo_is_written_to_and_never_replaced_or_trusted() {
 }
 
 #[test]
-fn a_file_truncated_while_mapped_ends_in_a_message() {
+fn a_file_truncated_while_it_is_read_ends_in_a_message() {
     let scratch = Scratch::new();
     scratch.write("a.log", log(1000).repeat(300));
     let mut child =
         scratch.command(SLP).args(["decompress", "-cf", "-T1", "a.log"]).spawn().unwrap();
-    // The program now waits for the pipe, with most of the file mapped but unread.
+    // The program now waits for the pipe, with most of the file unread.
     let mut stdout = child.stdout.take().unwrap();
     stdout.read_exact(&mut [0]).unwrap();
     scratch.write("a.log", "");

@@ -15,14 +15,6 @@ fn every_gzip_member_is_searched() {
 }
 
 #[test]
-fn what_follows_a_gzip_stream_is_not_searched() {
-    for tail in [&[0; 600][..], b"foo junk\n"] {
-        let dir = Scratch::new();
-        dir.write("a.gz", [&gzip("foo\n"), tail].concat()).search("foo a.gz").prints("foo\n");
-    }
-}
-
-#[test]
 fn a_truncated_file_gives_its_matches_and_spares_the_others() {
     let dir = Scratch::new();
     dir.write("cut.gz", &gzip(numbers(99_999))[..50_000]).write("whole.gz", gzip("77\n"));

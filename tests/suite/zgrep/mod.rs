@@ -3,15 +3,19 @@
 mod differential;
 mod extras;
 mod faults;
+mod hints;
+mod isolation;
 mod like_grep;
+mod members;
 mod output_archive;
-mod pack;
 mod pipes;
 mod samples;
 mod shards;
+mod unread;
 
 use std::process::Command;
 
+use crate::pack;
 use crate::support::{Ran, Runnable, Scratch, ZGREP};
 
 impl Scratch {
@@ -24,6 +28,11 @@ impl Scratch {
 
     fn search(&self, arguments: &str) -> Ran {
         self.zgrep(arguments).run()
+    }
+
+    /// Runs a script in which `$0` is our `zgrep`.
+    fn shell(&self, script: &str) -> Ran {
+        self.command("bash").args(["-c", script, ZGREP]).run()
     }
 }
 

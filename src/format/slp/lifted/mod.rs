@@ -56,6 +56,7 @@ use super::body;
 use super::fields::Fields;
 use super::header::{Header, Kind, Origin, Traits};
 use crate::error::{Error, Result};
+use crate::format::Portion;
 use crate::grammar::{Block, Extent, with_grammar};
 
 /// These limits bound the time and memory that a block of a few bytes can ask for.
@@ -80,6 +81,18 @@ pub(super) fn checked_part(body: &[u8]) -> &[u8] {
         Ok(_) => &body[..body.len() - input.rest().len()],
         Err(_) => body,
     }
+}
+
+/// The [`checked_part`] of a body that may still be in its file.
+fn read_checked_part(body: &Portion) -> Result<Bytes> {
+    const USUALLY_ENOUGH: usize = 8 << 10;
+    let mut start = body.read(0..body.len().min(USUALLY_ENOUGH))?;
+    let mut input = Fields::new(&start);
+    let len = input.count().map_or(0, |len| len.saturating_add(start.len() - input.rest().len()));
+    if (start.len() + 1..=body.len()).contains(&len) {
+        start = body.read(0..len)?;
+    }
+    Ok(start.slice_ref(checked_part(&start)))
 }
 
 /// A lifted block whose directory and skeleton have been read.
@@ -110,14 +123,14 @@ pub(crate) enum Stored<'b> {
 }
 
 impl Directory {
-    fn read(body: &[u8], text_len: u64) -> Result<Self> {
+    fn read(checked: &[u8], body_len: usize, text_len: u64) -> Result<Self> {
         if text_len > MAX_TEXT_LEN as u64 {
             return Err(Error::damaged("it has too much text for a block with columns"));
         }
-        let mut outer = Fields::new(body);
-        let input = &mut Fields::new(outer.string()?);
-        outer.skip_padding()?;
-        let space = &mut Space::new(body.len() - outer.rest().len(), outer.rest().len());
+        let input = &mut Fields::new(Fields::new(checked).string()?);
+        let start = checked.len().next_multiple_of(2);
+        let len = body_len.checked_sub(start).ok_or_else(|| malformed("the directory"))?;
+        let space = &mut Space::new(start, len);
         let mut directory = Self {
             skeleton_kind: Kind(input.byte()?),
             skeleton_len: input.count_up_to(text_len as usize)?,
@@ -165,16 +178,16 @@ impl Directory {
 }
 
 impl Lifted {
-    /// The checksum of the body's [`checked_part`] has been verified.
-    pub(super) fn open(bytes: Bytes, header: &Header, origin: Origin) -> Result<Self> {
+    pub(super) fn open(stored: Portion, header: &Header, origin: Origin) -> Result<Self> {
         let Header { extent, traits, .. } = *header;
-        let directory =
-            Directory::read(&bytes, extent.bytes).map_err(|cause| origin.fault(cause))?;
-        let bytes_read = checked_part(&bytes).len();
-        let body = Body::new(bytes, origin, bytes_read);
+        let checked = read_checked_part(&stored)?;
+        origin.check(&checked, header.body_checksum)?;
+        let directory = Directory::read(&checked, stored.len(), extent.bytes)
+            .map_err(|cause| origin.fault(cause))?;
+        let body = Body::new(stored, origin, checked.len());
         let Directory { skeleton_kind, skeleton_len, .. } = directory;
         let skeleton =
-            body::decode(skeleton_kind, &body.share(directory.skeleton)?, skeleton_len as u64)
+            body::decode(skeleton_kind, &body.check(directory.skeleton)?, skeleton_len as u64)
                 .map_err(|cause| origin.fault(cause))?;
         let is_read = directory.columns.iter().map(|_| AtomicBool::new(false)).collect();
         let waypoints = OnceLock::new();

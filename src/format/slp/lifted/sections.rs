@@ -1,12 +1,14 @@
 //! The parts of a lifted block that have checksums of their own, and are checked only when read.
 
 use std::fmt::Display;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use bytes::Bytes;
 
 use super::malformed;
 use crate::error::{Error, Result};
+use crate::format::Portion;
 use crate::format::slp::fields::{Fields, put_number};
 use crate::format::slp::header::Origin;
 
@@ -65,14 +67,24 @@ impl Space {
 /// The body of a lifted block.
 #[derive(Debug)]
 pub(super) struct Body {
-    bytes: Bytes,
+    stored: Portion,
+    /// All of it, once all of it is wanted.
+    whole: OnceLock<Bytes>,
     origin: Origin,
     bytes_read: AtomicU64,
 }
 
 impl Body {
-    pub(super) fn new(bytes: Bytes, origin: Origin, bytes_read: usize) -> Self {
-        Self { bytes, origin, bytes_read: AtomicU64::new(bytes_read as u64) }
+    pub(super) fn new(stored: Portion, origin: Origin, bytes_read: usize) -> Self {
+        Self { stored, whole: OnceLock::new(), origin, bytes_read: (bytes_read as u64).into() }
+    }
+
+    /// Reads all the sections at once, which is quicker than one by one.
+    pub(super) fn load(&self) -> Result<()> {
+        if self.whole.get().is_none() {
+            let _ = self.whole.set(self.stored.read_all()?);
+        }
+        Ok(())
     }
 
     pub(super) fn bytes_read(&self) -> u64 {
@@ -85,16 +97,14 @@ impl Body {
     }
 
     /// The bytes of `section`, once its checksum holds.
-    pub(super) fn check(&self, section: Section) -> Result<&[u8]> {
-        let bytes = &self.bytes[section.start..][..section.len];
+    pub(super) fn check(&self, section: Section) -> Result<Bytes> {
+        let range = section.start..section.start + section.len;
+        let bytes = match self.whole.get() {
+            Some(whole) => whole.slice(range),
+            None => self.stored.read(range)?,
+        };
         self.bytes_read.fetch_add(section.len as u64, Ordering::Relaxed);
-        self.origin.check(bytes, section.checksum)?;
-        Ok(bytes)
-    }
-
-    /// The same, for what outlives this borrow.
-    pub(super) fn share(&self, section: Section) -> Result<Bytes> {
-        self.check(section).map(|bytes| self.bytes.slice_ref(bytes))
+        self.origin.check(&bytes, section.checksum).map(|()| bytes)
     }
 
     /// Checks `section`, and has `parse` read all of it.
@@ -103,7 +113,8 @@ impl Body {
         section: Section,
         parse: impl FnOnce(&mut Fields) -> Result<T>,
     ) -> Result<T> {
-        let mut input = Fields::new(self.check(section)?);
+        let bytes = self.check(section)?;
+        let mut input = Fields::new(&bytes);
         let parsed = parse(&mut input).and_then(|parsed| input.expect_end().map(|()| parsed));
         parsed.map_err(|cause| self.fault(cause))
     }

@@ -13,6 +13,7 @@ use crate::format::slp::header::Traits;
 impl Lifted {
     /// Checks every checksum, so that damage is found before any text is handed out.
     pub(crate) fn check_sections(&self) -> Result<()> {
+        self.body.load()?;
         self.waypoints()?;
         for column in 0..self.columns().len() {
             match self.stored(column)? {

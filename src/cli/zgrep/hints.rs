@@ -1,0 +1,110 @@
+//! Hints on standard error, for a run whose answer is grep's but may well not be what was meant.
+//!
+//! They change neither the output nor the status. Each is given once, and none under `-q` or `-s`.
+
+use std::io::{self, IsTerminal};
+
+use super::ZGREP;
+use super::crlf::Suspects;
+use super::file::Report;
+use super::settings::{Mode, Settings};
+use crate::escape::Escaped;
+use crate::format::Remark;
+
+pub(super) struct Hints<'a> {
+    settings: &'a Settings,
+    is_silent: bool,
+    crlf: Suspects,
+    /// About the first input whose text is an archive or compressed.
+    packed: Option<String>,
+    /// About the first input with other bytes that were not decoded.
+    undecoded: Option<String>,
+    has_searched: bool,
+    has_passed_over_member: bool,
+}
+
+impl<'a> Hints<'a> {
+    /// To be made before any output.
+    pub(super) fn new(settings: &'a Settings) -> Self {
+        let is_silent = settings.mode == Mode::Quiet
+            || settings.no_messages
+            || settings.lines.max_count == Some(0);
+        let hints = Self {
+            settings,
+            is_silent,
+            crlf: Suspects::new(settings),
+            packed: None,
+            undecoded: None,
+            has_searched: false,
+            has_passed_over_member: false,
+        };
+        // A reader such as `head` may end the run early. On a terminal the hint would scroll away.
+        if !io::stdout().is_terminal() {
+            hints.give(hints.about_blank_pattern());
+        }
+        hints
+    }
+
+    pub(super) fn consider(&mut self, report: &Report) {
+        self.crlf.consider(report);
+        self.has_searched |= report.selected.is_some();
+        self.has_passed_over_member |= report.input.is_member && !report.input.is_included;
+        let name = Escaped::name(&report.input.name);
+        for remark in &report.remarks {
+            let (hint, text) = match remark {
+                Remark::Packed if !self.settings.selection.opens_archives => {
+                    (&mut self.packed, "holds files or compressed data; try --members".to_owned())
+                }
+                Remark::Misnamed(format) => (
+                    &mut self.undecoded,
+                    format!("is not in {format} format, and was searched as raw bytes"),
+                ),
+                Remark::JunkAfter(format) => (
+                    &mut self.undecoded,
+                    format!("has bytes in no known format after its {format} data"),
+                ),
+                _ => continue,
+            };
+            hint.get_or_insert_with(|| format!("nothing matched, but {name} {text}"));
+        }
+        if report.has_compressed_line && !report.remarks.contains(&Remark::Packed) {
+            self.undecoded.get_or_insert_with(|| {
+                format!("nothing matched, but {name} has compressed data after plain text, which is not decoded")
+            });
+        }
+    }
+
+    pub(super) fn finish(mut self, has_selected: bool, threads: usize) {
+        if self.is_silent {
+            return;
+        }
+        if io::stdout().is_terminal() {
+            self.give(self.about_blank_pattern());
+        }
+        if has_selected || self.settings.lines.invert {
+            return self.give(self.crlf.hint_about_pattern_file(self.settings));
+        }
+        self.give(self.crlf.hint(self.settings, threads));
+        if self.has_passed_over_member && !self.has_searched {
+            ZGREP.say("hint: nothing was searched: --include applies to members, and named none");
+        }
+        for hint in [self.packed.take(), self.undecoded.take()] {
+            self.give(hint);
+        }
+    }
+
+    /// Only for a person: a script may mean to select everything.
+    fn about_blank_pattern(&self) -> Option<String> {
+        let Settings { patterns, pattern_options, .. } = self.settings;
+        let (name, number) = patterns.stray_blank_line(pattern_options)?;
+        let name = Escaped::name(name);
+        let hint = format!("{name}:{number}: a blank line is a pattern that matches every line");
+        io::stderr().is_terminal().then_some(hint)
+    }
+
+    fn give(&self, hint: Option<String>) {
+        if let Some(hint) = hint.filter(|_| !self.is_silent) {
+            ZGREP.say(format_args!("hint: {hint}"));
+        }
+    }
+}
