@@ -12,6 +12,7 @@
 mod bounds;
 mod columns;
 mod courses;
+mod digits;
 mod exceptions;
 mod lines;
 mod numbers;

@@ -2,13 +2,13 @@
 //!
 //! The courses of all numbers form a graph with a layer for each decimal place. If few ranges of
 //! numbers differ in sort, as for a prefix or a length, sorting is a few comparisons, and a page
-//! within one range is not read. Otherwise the graph is followed three digits at a time.
+//! within one range is not read. Otherwise the graph is followed three digits at a time, by
+//! `digits`.
 
 use std::ops::RangeInclusive;
 
-use strength_reduce::StrengthReducedU64;
-
 use super::courses::{Course, UNREAD};
+use super::digits::{BATCH, FieldTables, follow};
 use super::sorter::{Sort, Sorter};
 use crate::engine::monoid::Exhausted;
 use crate::format::slp::lifted::{Field, Layout, Style};
@@ -20,8 +20,6 @@ const MAX_RANGES: usize = 8;
 const MAX_VISITS: usize = 600;
 /// Tables for three digits at a time take longer to make than so few numbers take to sort.
 const FEW_NUMBERS: usize = 200;
-/// This many numbers go through one step together.
-const BATCH: usize = 256;
 
 /// One decimal place of a field, or its sign.
 struct Layer {
@@ -89,14 +87,6 @@ pub(super) struct NumberSorter<'l> {
     has_few_numbers: bool,
     /// Made when first needed.
     tables: Vec<FieldTables>,
-}
-
-/// For each node and group of three digits, the node that they lead to.
-type GroupTable = Vec<[u8; 1000]>;
-
-struct FieldTables {
-    weight: StrengthReducedU64,
-    groups: Vec<GroupTable>,
 }
 
 impl<'l> NumberSorter<'l> {
@@ -183,28 +173,7 @@ impl<'l> NumberSorter<'l> {
         if self.tables.is_empty() {
             self.make_tables();
         }
-        let (mut rests, mut values) = ([0; BATCH], [0; BATCH]);
-        for (numbers, nodes) in numbers.chunks(BATCH).zip(sorts.chunks_mut(BATCH)) {
-            let (rests, values) = (&mut rests[..numbers.len()], &mut values[..numbers.len()]);
-            rests.copy_from_slice(numbers);
-            nodes.fill(0);
-            for (FieldTables { weight, groups }, (field, _)) in self.tables.iter().zip(&self.fields)
-            {
-                for (rest, value) in rests.iter_mut().zip(&mut *values) {
-                    (*value, *rest) = StrengthReducedU64::div_rem(*rest, *weight);
-                    *value += field.min;
-                }
-                match groups.len() {
-                    1 => follow::<1>(groups, values, nodes),
-                    2 => follow::<2>(groups, values, nodes),
-                    3 => follow::<3>(groups, values, nodes),
-                    4 => follow::<4>(groups, values, nodes),
-                    5 => follow::<5>(groups, values, nodes),
-                    6 => follow::<6>(groups, values, nodes),
-                    _ => follow::<7>(groups, values, nodes),
-                }
-            }
-        }
+        follow(&self.tables, numbers, sorts);
     }
 
     fn sort_one(&self, number: u64) -> Sort {
@@ -226,56 +195,19 @@ impl<'l> NumberSorter<'l> {
         #[cfg(test)]
         super::tests::Path::DigitTables.note();
         let mut depth = 0;
-        for (layers, &(_, weight)) in
+        for (layers, &(field, weight)) in
             self.layers.chunk_by(|a, b| a.field == b.field).zip(&self.fields)
         {
-            let mut groups: Vec<_> = layers.rchunks(3).rev().map(group_table).collect();
             depth += layers.len();
             let is_last =
                 self.layers.get(depth).is_none_or(|next| next.sorts.iter().all(Option::is_some));
-            if let Some(last) = groups.last_mut().filter(|_| is_last) {
-                last.as_flattened_mut()
-                    .iter_mut()
-                    .for_each(|node| *node = self.sort_at(depth, *node).unwrap_or(0));
-            }
-            self.tables.push(FieldTables { weight: StrengthReducedU64::new(weight), groups });
+            let places = Vec::from_iter(layers.iter().map(|layer| &layer.next[..]));
+            let result = |node| if is_last { self.sort_at(depth, node).unwrap_or(0) } else { node };
+            self.tables.push(FieldTables::new(field, weight, &places, result));
             if is_last {
                 return;
             }
         }
-    }
-}
-
-/// For each node, where up to three digits lead through as many `layers`.
-fn group_table(layers: &[Layer]) -> GroupTable {
-    let row = |node: u8| {
-        let mut row = [node; 1000];
-        let mut len = 1;
-        for layer in layers {
-            for at in (0..len).rev() {
-                let next = layer.next[usize::from(row[at])];
-                row[10 * at..][..10].copy_from_slice(&next);
-            }
-            len *= 10;
-        }
-        row[len..].fill(0);
-        row
-    };
-    (0..=u8::MAX).take(layers[0].next.len()).map(row).collect()
-}
-
-/// Takes each of `nodes` through a field whose values have `GROUPS` groups of three digits.
-fn follow<const GROUPS: usize>(tables: &[GroupTable], values: &[u64], nodes: &mut [u8]) {
-    let tables: [&[[u8; 1000]]; GROUPS] = std::array::from_fn(|group| &tables[group][..]);
-    for (&value, node) in values.iter().zip(nodes) {
-        let (mut groups, mut rest) = ([0; GROUPS], value);
-        for group in groups.iter_mut().rev() {
-            (rest, *group) = (rest / 1000, rest % 1000);
-        }
-        *node = tables
-            .iter()
-            .zip(groups)
-            .fold(*node, |node, (table, group)| table[usize::from(node)][group as usize]);
     }
 }
 
