@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8};
+use encoding_rs::{Decoder, Encoding, UTF_8};
 
 pub(crate) const UTF8: &[u8] = b"\xef\xbb\xbf";
 const UTF16_LE: &[u8] = b"\xff\xfe";
@@ -45,6 +45,14 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, [u8]> {
             encoding.decode_with_bom_removal(bytes).0.into_owned().into_bytes().into()
         }
     }
+}
+
+/// The next piece of a text in UTF-8. A broken code unit becomes U+FFFD.
+pub(crate) fn decode_piece(decoder: &mut Decoder, piece: &[u8], is_last: bool) -> Vec<u8> {
+    let mut utf8 = vec![0; decoder.max_utf8_buffer_length(piece.len()).unwrap_or(0)];
+    let (_, _, written, _) = decoder.decode_to_utf8(piece, &mut utf8, is_last);
+    utf8.truncate(written);
+    utf8
 }
 
 #[cfg(test)]

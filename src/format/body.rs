@@ -15,9 +15,17 @@ use crate::grammar::Block;
 #[derive(Clone, Copy)]
 pub(super) struct Options {
     pub(super) threads: usize,
-    /// What ends each member of a zip archive that another follows.
-    pub(super) terminator: u8,
-    pub(super) is_for_search: bool,
+    /// `None` unless they are for a search.
+    pub(super) search: Option<SearchNeeds>,
+}
+
+/// What a search needs of the members of a zip archive, which it sees as one text.
+#[derive(Clone, Copy)]
+pub(crate) struct SearchNeeds {
+    /// What ends a line, and so each member that another follows.
+    pub(crate) terminator: u8,
+    /// Whether a member that is marked as UTF-16 is to be UTF-8.
+    pub(crate) decodes_utf16: bool,
 }
 
 /// The stretch of an input that is being read.
@@ -79,7 +87,7 @@ impl Body {
                 Self::Ended(_) => return Ok(None),
                 Self::Slp(frames) => return Ok(frames.next().transpose()?.map(Part::Frame)),
                 Self::Zip(members) => {
-                    let text = members.next_text(options.terminator, remarks)?;
+                    let text = members.next_text(options.search, remarks)?;
                     Ok(text.map(|text| Part::Decoded(Block::Text(text))))
                 }
                 _ => self.next_part_or_last_fault(options),
@@ -102,7 +110,7 @@ impl Body {
 
     fn next_part_or_last_fault(&mut self, options: Options) -> Result<Option<Part>> {
         let block = match self {
-            Self::Plain(source) if options.is_for_search => {
+            Self::Plain(source) if options.search.is_some() => {
                 return plain::next_part_to_search(source);
             }
             Self::Plain(source) => return plain::next_part(source),

@@ -25,7 +25,8 @@ mod source;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use detect::has_compressed_line;
+pub(crate) use body::SearchNeeds;
+pub(crate) use detect::has_packed_data;
 pub(crate) use kind::Format;
 pub(crate) use navarro::partner as navarro_partner;
 pub(crate) use part::Part;

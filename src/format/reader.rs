@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use bytes::Bytes;
 
-use super::body::{Body, Options};
+use super::body::{Body, Options, SearchNeeds};
 use super::opening::Opening;
 use super::slp::FrameReader;
 use super::{Format, Part, Remark, Remarks, Source, detect, navarro};
@@ -45,6 +45,7 @@ impl Reader {
 
     /// For what has a name but is no file, so that no file beside it may be looked at.
     pub(super) fn inner(mut source: Source, name: &Path) -> Result<Self> {
+        source.limit_memory();
         let is_of_pair = Format::from_suffix(name) == Some(Format::Navarro);
         if is_of_pair && navarro::is_sequence_or_rules(detect::sample(&mut source)?) {
             return Err(Error::refused("a .R and .C pair cannot be read inside an archive"));
@@ -70,7 +71,7 @@ impl Reader {
             stored_len: source.stored_len().map(|len| len + partner_len),
             may_block: source.may_block(),
             is_sparse: format == Format::Plain && source.is_sparse(),
-            options: Options { threads: 1, terminator: b'\n', is_for_search: false },
+            options: Options { threads: 1, search: None },
             remarks,
             opening: None,
             has_begun: false,
@@ -89,9 +90,9 @@ impl Reader {
         self
     }
 
-    /// Makes the parts suit a search whose lines end in `terminator`, and remarks on a packed text.
-    pub(crate) fn for_search(mut self, terminator: u8) -> Self {
-        (self.options.terminator, self.options.is_for_search) = (terminator, true);
+    /// Makes the parts suit a search, and remarks on a packed text.
+    pub(crate) fn for_search(mut self, needs: SearchNeeds) -> Self {
+        self.options.search = Some(needs);
         self.watch_opening();
         self
     }

@@ -15,11 +15,13 @@ pub(crate) enum Remark {
     TextAfter(Format),
     /// So does binary data in no known format.
     JunkAfter(Format),
+    /// That data looks compressed, as what is left of a damaged member would.
+    NoiseAfter(Format),
     /// Zeros after a stream were passed over.
     Padding,
     /// The text is that of several members of a zip archive.
     JoinedMembers,
-    /// The text is itself an archive or compressed, or has members that are.
+    /// The text is itself an archive or compressed, or has members that are better searched alone.
     Packed,
 }
 

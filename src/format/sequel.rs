@@ -62,6 +62,9 @@ pub(super) fn examine(
         (Sequel::Wreck, Some(fault("damaged data or garbage")))
     } else {
         remarks.add(Remark::JunkAfter(after));
+        if detect::is_noise(sample) {
+            remarks.add(Remark::NoiseAfter(after));
+        }
         (Sequel::Plain, None)
     })
 }

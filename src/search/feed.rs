@@ -9,7 +9,7 @@ use crossbeam_channel::{Receiver, Sender, bounded, select_biased};
 
 use crate::error::Result;
 use crate::format::slp::Frame;
-use crate::format::{Part, Reader};
+use crate::format::{Part, Reader, SearchNeeds};
 use crate::grammar::Block;
 use crate::threads::Producer;
 
@@ -57,8 +57,8 @@ enum Rest {
 }
 
 impl Feed {
-    pub(super) fn new(reader: Reader, threads: usize, terminator: u8) -> Result<Self> {
-        let reader = reader.with_threads(threads).for_search(terminator);
+    pub(super) fn new(reader: Reader, threads: usize, needs: SearchNeeds) -> Result<Self> {
+        let reader = reader.with_threads(threads).for_search(needs);
         let may_block = reader.may_block();
         let decodes_as_it_reads = reader.format().is_stream();
         let is_small = reader.stored_len().is_some_and(|len| len < SMALL_STREAM);

@@ -38,7 +38,7 @@ use crate::engine::{Context, Halt, Hints, Query, Want, Worker};
 pub(crate) use crate::engine::{Stats, Strategy};
 use crate::error::{Error, Result};
 use crate::format::slp::{Content, Frame};
-use crate::format::{Reader, has_compressed_line};
+use crate::format::{Reader, SearchNeeds, has_packed_data};
 use crate::grammar::{Block, Extent};
 use crate::pattern::Pattern;
 use crate::threads::{Outlet, in_order};
@@ -71,8 +71,8 @@ pub(crate) struct Outcome {
     pub(crate) first_line_ends_in_crlf: Option<bool>,
     /// The text was UTF-16, so offsets are not those of the stored bytes.
     pub(crate) is_transcoded: bool,
-    /// A compressed stream begins a line of the text, and was searched as the bytes that it is.
-    pub(crate) has_compressed_line: bool,
+    /// A compressed stream or an archive follows plain text, and was searched as the bytes it is.
+    pub(crate) has_packed_data: bool,
     pub(crate) stats: Stats,
 }
 
@@ -157,7 +157,8 @@ impl<'p> Searcher<'p> {
             None => reader,
         };
         let (is_sparse, terminator) = (reader.is_sparse(), self.query.line_ends().terminator());
-        self.inspect_start(Feed::new(reader, run.threads, terminator)?, is_sparse, want)
+        let needs = SearchNeeds { terminator, decodes_utf16: self.marks.are_honoured };
+        self.inspect_start(Feed::new(reader, run.threads, needs)?, is_sparse, want)
     }
 
     /// Marks come first, since UTF-16 is full of NULs that do not make it binary.
@@ -194,7 +195,7 @@ impl<'p> Searcher<'p> {
             want,
             is_whole_text: want.has_context() && !feed.has_several_jobs(),
             nul_finder: NulFinder::new(known, self.options.binary, want),
-            has_compressed_line: AtomicBool::new(false),
+            has_packed_data: AtomicBool::new(false),
         };
         let mut canceller = feed.canceller();
         in_order(
@@ -216,8 +217,8 @@ impl<'p> Searcher<'p> {
                 flow
             },
         );
-        let has_compressed_line = plan.has_compressed_line.into_inner();
-        Outcome { is_transcoded, has_compressed_line, ..assembler.finish(known.ends_binary) }
+        let has_packed_data = plan.has_packed_data.into_inner();
+        Outcome { is_transcoded, has_packed_data, ..assembler.finish(known.ends_binary) }
     }
 
     /// Searches the block of job `number`, and sends the assembler what it finds.
@@ -277,7 +278,7 @@ impl<'p> Searcher<'p> {
         }
         // Compressed data has NULs, which the scan has looked for anyway.
         if let (Content::Block(Block::Text(text)), 1..) = (&content, worker.stats.binary_blocks) {
-            plan.has_compressed_line.fetch_or(has_compressed_line(text), Ordering::Relaxed);
+            plan.has_packed_data.fetch_or(has_packed_data(text, number == 1), Ordering::Relaxed);
         }
         result.and(fault_after.map_or(Ok(()), |fault| Err(fault.into())))
     }
@@ -302,5 +303,5 @@ struct Plan {
     /// The text is a single block. Worked out only if context is wanted.
     is_whole_text: bool,
     nul_finder: NulFinder,
-    has_compressed_line: AtomicBool,
+    has_packed_data: AtomicBool,
 }

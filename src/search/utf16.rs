@@ -5,11 +5,11 @@ use std::ops::ControlFlow;
 use encoding_rs::Decoder;
 
 use super::feed::{Feed, Job};
+use crate::bom;
 use crate::error::Result;
 use crate::format::Part;
 use crate::grammar::Block;
 
-/// A broken code unit becomes U+FFFD.
 pub(super) fn transcode(feed: Feed, mut decoder: Decoder) -> Result<Feed> {
     Feed::on_thread(feed.may_block(), move |jobs| {
         let send = |block| match jobs.send(Job::decoded(block)) {
@@ -35,8 +35,5 @@ pub(super) fn transcode(feed: Feed, mut decoder: Decoder) -> Result<Feed> {
 }
 
 fn convert(decoder: &mut Decoder, utf16: &[u8], is_last: bool) -> Block {
-    let mut utf8 = vec![0; decoder.max_utf8_buffer_length(utf16.len()).unwrap_or(0)];
-    let (_, _, written, _) = decoder.decode_to_utf8(utf16, &mut utf8, is_last);
-    utf8.truncate(written);
-    Block::Text(utf8.into())
+    Block::Text(bom::decode_piece(decoder, utf16, is_last).into())
 }

@@ -104,7 +104,7 @@ _cfl() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip lzip snappy brotli zlib" -- "${cur}"))
                     return 0
                     ;;
                 --pairs)
@@ -316,7 +316,7 @@ _cfl() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip lzip snappy brotli zlib" -- "${cur}"))
                     return 0
                     ;;
                 --timeout)
@@ -402,7 +402,7 @@ _cfl() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip lzip snappy brotli zlib" -- "${cur}"))
                     return 0
                     ;;
                 --timeout)

@@ -128,7 +128,7 @@ _slp() {
                     return 0
                     ;;
                 --format)
-                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip lzip snappy brotli zlib" -- "${cur}"))
                     return 0
                     ;;
                 --threads)
@@ -238,7 +238,7 @@ _slp() {
             fi
             case "${prev}" in
                 --format)
-                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip lzip snappy brotli zlib" -- "${cur}"))
                     return 0
                     ;;
                 --threads)
@@ -264,7 +264,7 @@ _slp() {
             fi
             case "${prev}" in
                 --format)
-                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip" -- "${cur}"))
+                    COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip lzip snappy brotli zlib" -- "${cur}"))
                     return 0
                     ;;
                 --threads)

@@ -52,7 +52,11 @@ xz\t''
 lzma\t''
 bzip2\t''
 lz4\t''
-zip\t''"
+zip\t''
+lzip\t''
+snappy\t''
+brotli\t''
+zlib\t''"
 complete -c cfl -n "__fish_cfl_using_subcommand within" -l timeout -d 'Answer unknown after this long' -r
 complete -c cfl -n "__fish_cfl_using_subcommand within" -l memory -d 'Answer unknown rather than use more memory; K, M or G (a bare number is M)' -r
 complete -c cfl -n "__fish_cfl_using_subcommand within" -l json -d 'Print the answer as one JSON object'
@@ -72,7 +76,11 @@ xz\t''
 lzma\t''
 bzip2\t''
 lz4\t''
-zip\t''"
+zip\t''
+lzip\t''
+snappy\t''
+brotli\t''
+zlib\t''"
 complete -c cfl -n "__fish_cfl_using_subcommand intersect" -l timeout -d 'Answer unknown after this long' -r
 complete -c cfl -n "__fish_cfl_using_subcommand intersect" -l memory -d 'Answer unknown rather than use more memory; K, M or G (a bare number is M)' -r
 complete -c cfl -n "__fish_cfl_using_subcommand intersect" -l json -d 'Print the answer as one JSON object'
@@ -92,7 +100,11 @@ xz\t''
 lzma\t''
 bzip2\t''
 lz4\t''
-zip\t''"
+zip\t''
+lzip\t''
+snappy\t''
+brotli\t''
+zlib\t''"
 complete -c cfl -n "__fish_cfl_using_subcommand balanced" -l pairs -d 'Bytes that pair up, such as \'()[]{}\', in place of the terminals "<a>" and "</a>"' -r
 complete -c cfl -n "__fish_cfl_using_subcommand balanced" -l timeout -d 'Answer unknown after this long' -r
 complete -c cfl -n "__fish_cfl_using_subcommand balanced" -l memory -d 'Answer unknown rather than use more memory; K, M or G (a bare number is M)' -r

@@ -65,7 +65,11 @@ xz\t''
 lzma\t''
 bzip2\t''
 lz4\t''
-zip\t''"
+zip\t''
+lzip\t''
+snappy\t''
+brotli\t''
+zlib\t''"
 complete -c slp -n "__fish_slp_using_subcommand decompress" -s T -l threads -d 'Use N threads; 0 means one for each core' -r
 complete -c slp -n "__fish_slp_using_subcommand decompress" -s c -l stdout -d 'Write to standard output'
 complete -c slp -n "__fish_slp_using_subcommand decompress" -s f -l force -d 'Replace existing files, use a terminal for compressed data, and pass plain text through'
@@ -88,7 +92,11 @@ xz\t''
 lzma\t''
 bzip2\t''
 lz4\t''
-zip\t''"
+zip\t''
+lzip\t''
+snappy\t''
+brotli\t''
+zlib\t''"
 complete -c slp -n "__fish_slp_using_subcommand test" -s T -l threads -d 'Use N threads; 0 means one for each core' -r
 complete -c slp -n "__fish_slp_using_subcommand test" -s q -l quiet -d 'Show no progress bar and no warnings'
 complete -c slp -n "__fish_slp_using_subcommand test" -s h -l help -d 'Print help'
@@ -107,7 +115,11 @@ xz\t''
 lzma\t''
 bzip2\t''
 lz4\t''
-zip\t''"
+zip\t''
+lzip\t''
+snappy\t''
+brotli\t''
+zlib\t''"
 complete -c slp -n "__fish_slp_using_subcommand info" -s T -l threads -d 'Use N threads; 0 means one for each core' -r
 complete -c slp -n "__fish_slp_using_subcommand info" -l json -d 'Print a line of JSON for each file'
 complete -c slp -n "__fish_slp_using_subcommand info" -s q -l quiet -d 'Show no progress bar and no warnings'

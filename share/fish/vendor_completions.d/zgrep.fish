@@ -36,7 +36,11 @@ xz\t''
 lzma\t''
 bzip2\t''
 lz4\t''
-zip\t''"
+zip\t''
+lzip\t''
+snappy\t''
+brotli\t''
+zlib\t''"
 complete -c zgrep -l output-archive -d 'Write a new .slp archive of what -h would print, cut from the inputs without expanding them' -r -F
 complete -c zgrep -l shard -d 'Search only the K-th of N runs of each archive\'s blocks' -r
 complete -c zgrep -l engine -d 'Choose how grammars are searched, for tests and diagnosis' -r -f -a "auto\t''
@@ -76,5 +80,6 @@ complete -c zgrep -s I -d 'Binary files have no match: --binary-files=without-ma
 complete -c zgrep -s U -l binary -d 'Take byte-order marks as ordinary bytes'
 complete -c zgrep -l json -d 'Print one JSON object a line'
 complete -c zgrep -l crlf -d 'Let CRLF end a line, in the text and in patterns'
+complete -c zgrep -l members -d 'Search each file inside a tar or zip archive by itself, as ARCHIVE{MEMBER}'
 complete -c zgrep -l stats -d 'Tell on standard error how each file was searched'
 complete -c zgrep -s V -l version -d 'Print version'

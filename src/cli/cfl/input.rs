@@ -20,7 +20,7 @@ const PARSING_COST: usize = 12;
 
 pub(super) struct File<'a> {
     path: &'a Path,
-    reader: Reader,
+    reader: Box<Reader>,
 }
 
 /// What a question about words is asked of.
@@ -33,7 +33,7 @@ impl<'a> File<'a> {
     /// `-` is standard input.
     pub(super) fn open(path: &'a Path, format: Option<Format>) -> Result<Self, Failure> {
         let reader = if path == "-" { Reader::stdin(format) } else { Reader::open(path, format) };
-        Ok(Self { path, reader: reader.map_err(|error| fault(path, error))? })
+        Ok(Self { path, reader: reader.map_err(|error| fault(path, error))?.into() })
     }
 
     /// Reads a file that a person wrote. What `parse` makes of it is charged to `lease`.
@@ -74,7 +74,7 @@ impl<'a> File<'a> {
         lifted_as: LiftedAs,
         question: impl FnOnce(&mut dyn Iterator<Item = Result<Block>>) -> Result<T, TextError>,
     ) -> Result<T, Failure> {
-        let answer = question(&mut blocks(self.reader, lifted_as));
+        let answer = question(&mut blocks(*self.reader, lifted_as));
         answer.map_err(|error| match error {
             TextError::Stopped(stop) => stop.into(),
             TextError::Unreadable(error) => fault(self.path, error),

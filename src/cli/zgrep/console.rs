@@ -107,14 +107,14 @@ impl Audience for Console<'_> {
     fn conclude(&mut self, report: Report) {
         let name = &report.input.name;
         for remark in &report.remarks {
-            if let Remark::Foreign(format) = remark {
-                self.warn(
-                    name,
-                    format_args!(
-                        "warning: {format} is not supported, so its data is searched as raw bytes"
-                    ),
-                );
-            }
+            let doubt = match remark {
+                Remark::Foreign(format) => format!("{format} is not supported, so its data is"),
+                Remark::NoiseAfter(format) => {
+                    format!("what follows the {format} data may be damaged, and is")
+                }
+                _ => continue,
+            };
+            self.warn(name, format_args!("warning: {doubt} searched as raw bytes"));
         }
         for fault in &report.faults {
             self.fail(name, fault);

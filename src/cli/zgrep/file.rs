@@ -26,7 +26,7 @@ pub(super) struct Report {
     pub(super) is_binary_match: bool,
     /// Whether the first line, if there is one, ends in CRLF.
     pub(super) has_crlf: Option<bool>,
-    pub(super) has_compressed_line: bool,
+    pub(super) has_packed_data: bool,
     pub(super) stats: Option<String>,
 }
 
@@ -39,7 +39,7 @@ impl Report {
             remarks: Vec::new(),
             is_binary_match: false,
             has_crlf: None,
-            has_compressed_line: false,
+            has_packed_data: false,
             stats: None,
         }
     }
@@ -153,7 +153,7 @@ impl<'a> FileSearcher<'a> {
         report.selected = Some(outcome.selected);
         report.remarks = remarks.list();
         report.has_crlf = outcome.first_line_ends_in_crlf;
-        report.has_compressed_line = outcome.has_compressed_line;
+        report.has_packed_data = outcome.has_packed_data;
         report.stats = settings.stats.then(|| describe(format, &outcome.stats));
     }
 

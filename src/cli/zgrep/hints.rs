@@ -19,8 +19,8 @@ pub(super) struct Hints<'a> {
     packed: Option<String>,
     /// About the first input with other bytes that were not decoded.
     undecoded: Option<String>,
+    /// Some input was searched, or had a fault.
     has_searched: bool,
-    has_passed_over_member: bool,
 }
 
 impl<'a> Hints<'a> {
@@ -36,7 +36,6 @@ impl<'a> Hints<'a> {
             packed: None,
             undecoded: None,
             has_searched: false,
-            has_passed_over_member: false,
         };
         // A reader such as `head` may end the run early. On a terminal the hint would scroll away.
         if !io::stdout().is_terminal() {
@@ -47,29 +46,34 @@ impl<'a> Hints<'a> {
 
     pub(super) fn consider(&mut self, report: &Report) {
         self.crlf.consider(report);
-        self.has_searched |= report.selected.is_some();
-        self.has_passed_over_member |= report.input.is_member && !report.input.is_included;
+        self.has_searched |= report.selected.is_some() || !report.faults.is_empty();
+        let suggests_members =
+            report.remarks.contains(&Remark::Packed) && !self.settings.selection.opens_archives;
         let name = Escaped::name(&report.input.name);
         for remark in &report.remarks {
             let (hint, text) = match remark {
-                Remark::Packed if !self.settings.selection.opens_archives => {
+                Remark::Packed if suggests_members => {
                     (&mut self.packed, "holds files or compressed data; try --members".to_owned())
                 }
                 Remark::Misnamed(format) => (
                     &mut self.undecoded,
                     format!("is not in {format} format, and was searched as raw bytes"),
                 ),
-                Remark::JunkAfter(format) => (
-                    &mut self.undecoded,
-                    format!("has bytes in no known format after its {format} data"),
-                ),
+                Remark::JunkAfter(format)
+                    if !report.remarks.contains(&Remark::NoiseAfter(*format)) =>
+                {
+                    (
+                        &mut self.undecoded,
+                        format!("has bytes in no known format after its {format} data"),
+                    )
+                }
                 _ => continue,
             };
             hint.get_or_insert_with(|| format!("nothing matched, but {name} {text}"));
         }
-        if report.has_compressed_line && !report.remarks.contains(&Remark::Packed) {
+        if report.has_packed_data && !suggests_members {
             self.undecoded.get_or_insert_with(|| {
-                format!("nothing matched, but {name} has compressed data after plain text, which is not decoded")
+                format!("nothing matched, but {name} has compressed data or an archive after plain text, which was searched as raw bytes")
             });
         }
     }
@@ -85,8 +89,9 @@ impl<'a> Hints<'a> {
             return self.give(self.crlf.hint_about_pattern_file(self.settings));
         }
         self.give(self.crlf.hint(self.settings, threads));
-        if self.has_passed_over_member && !self.has_searched {
-            ZGREP.say("hint: nothing was searched: --include applies to members, and named none");
+        let selection = &self.settings.selection;
+        if selection.opens_archives && !selection.file_names.is_empty() && !self.has_searched {
+            ZGREP.say("hint: nothing was searched: --include applies to members, and --exclude to archives too");
         }
         for hint in [self.packed.take(), self.undecoded.take()] {
             self.give(hint);

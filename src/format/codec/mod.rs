@@ -56,7 +56,7 @@ pub(super) fn texts(format: Format, source: &Source, threads: usize) -> Result<B
         Format::Snappy => Box::new(Serial::new(format, Snappy::default())),
         Format::Lzma | Format::Brotli | Format::Zlib => single(format, Decompressor::new(format)?),
         Format::Bzip2 if let Some(blocks) = ParallelBzip2::new(threads) => Box::new(blocks),
-        _ if threads > 1 => Box::new(ParallelMembers::new(format, threads)),
+        _ if threads > 1 => Box::new(ParallelMembers::new(format, threads, source.position())),
         _ => Box::new(Serial::new(format, Members::new(format, 1))),
     })
 }

@@ -46,9 +46,10 @@ enum BatchEnd {
 }
 
 impl ParallelMembers {
-    pub(super) fn new(format: Format, threads: usize) -> Self {
+    /// For a stream at the stored position `start`. A short one is not worth starting threads for.
+    pub(super) fn new(format: Format, threads: usize, start: u64) -> Self {
         let mut serial = Serial::new(format, Members::new(format, threads));
-        serial.pause_from(0);
+        serial.pause_from(start + SMALLEST_BATCH as u64);
         Self { format, threads, serial, ahead: None, batches: VecDeque::new() }
     }
 

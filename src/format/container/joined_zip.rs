@@ -2,11 +2,11 @@
 
 use bytes::Bytes;
 
-use super::Members;
+use super::{Members, utf16};
 use crate::bom;
 use crate::error::{Error, Result};
 use crate::escape::Escaped;
-use crate::format::{Remark, Remarks, Source, detect};
+use crate::format::{Remark, Remarks, SearchNeeds, Source, detect};
 
 pub(in crate::format) struct JoinedZip {
     members: Members,
@@ -38,13 +38,14 @@ impl JoinedZip {
         self.source().map(std::mem::take)
     }
 
-    /// A member that does not end in `terminator` is given one if more text follows.
+    /// A member that does not end a line is given a line end if more text follows.
     /// After an error it goes on with the next member.
     pub(in crate::format) fn next_text(
         &mut self,
-        terminator: u8,
+        search: Option<SearchNeeds>,
         remarks: &Remarks,
     ) -> Result<Option<Bytes>> {
+        let terminator = search.map_or(b'\n', |needs| needs.terminator);
         loop {
             if let Some((mut source, name)) = self.current.take() {
                 let text =
@@ -66,6 +67,10 @@ impl JoinedZip {
             };
             let name = std::mem::take(&mut member.name);
             let opened = member.into_source().and_then(|mut source| {
+                detect::sample(&mut source)?;
+                if search.is_some_and(|needs| needs.decodes_utf16) {
+                    source = utf16::as_utf8(source);
+                }
                 self.remark_on(detect::sample(&mut source)?, &name, remarks);
                 Ok(source)
             });
@@ -79,11 +84,12 @@ impl JoinedZip {
     }
 
     fn remark_on(&self, start: &[u8], name: &[u8], remarks: &Remarks) {
-        // UTF-16 is decoded only at the start of a text, and then to its end.
-        let mixes_encodings = self.last_byte.is_some() && bom::has_wide_mark(start);
+        // A mark is looked past only on the first line, and a NUL makes every member binary.
+        let fares_better_alone = (self.last_byte.is_some() && start.starts_with(bom::UTF8))
+            || (self.members.entries() > 1 && start.contains(&0));
         if let Some(format) = detect::foreign_format(start) {
             remarks.add(Remark::Foreign(format));
-        } else if mixes_encodings || detect::is_compressed_member(start, name) {
+        } else if fares_better_alone || detect::is_compressed_member(start, name) {
             remarks.add(Remark::Packed);
         }
     }

@@ -10,6 +10,7 @@ mod layers;
 mod members;
 mod stretch;
 mod tar;
+mod utf16;
 mod zip;
 
 pub(super) use self::joined_zip::JoinedZip;

@@ -106,6 +106,8 @@ impl Supply for Loan {
 
 impl Drop for Loan {
     fn drop(&mut self) {
-        let _ = self.stretch.take().map(|stretch| self.owner.send(stretch));
+        if let Some(stretch) = self.stretch.take() {
+            let _ = self.owner.send(stretch);
+        }
     }
 }

@@ -17,7 +17,7 @@ use super::sequitur::{coded, printed};
 use super::{Format, Remark, Source, codec, container, maruyama, navarro, prezza, slp};
 use crate::error::{Error, Result};
 use crate::system;
-pub(crate) use embedded::has_compressed_line;
+pub(crate) use embedded::has_packed_data;
 pub(super) use embedded::{Embedded, embedded_format, find_embedded};
 pub(super) use probe::is_lines;
 use probe::{Probe, is_control, is_text};
@@ -88,6 +88,11 @@ pub(super) fn sample(source: &mut Source) -> Result<&[u8]> {
 /// Like `is_text`, but a few bytes get the benefit of the doubt.
 pub(super) fn could_be_text(sample: &[u8]) -> bool {
     is_text(sample) || (sample.is_ascii() && !sample.iter().copied().any(is_control))
+}
+
+/// Whether `sample` has as many different bytes as compressed data would.
+pub(super) fn is_noise(sample: &[u8]) -> bool {
+    (0..=u8::MAX).filter(|byte| sample.contains(byte)).count() >= 128
 }
 
 /// The name of the compressed format that `sample` is in, if it is one that we do not read.
@@ -177,6 +182,10 @@ fn is_listing(probe: &mut Probe, named: Option<Format>) -> Result<bool> {
         let bytes = probe.source.fill(seen + 1)?;
         if bytes.len() == seen {
             return Ok(printed::is_listing(bytes));
+        }
+        // A listing has a space after each symbol, so this is a hole, which may be of any size.
+        if memchr::memmem::find(&bytes[seen..], &[0; 2]).is_some() {
+            return Ok(false);
         }
         for line_end in memchr::memchr_iter(b'\n', &bytes[seen..]).map(|at| seen + at) {
             if !printed::is_listing_line(&bytes[line_start..line_end]) {

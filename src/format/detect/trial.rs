@@ -1,7 +1,7 @@
 //! zlib and brotli, which have too little of a signature, and are known by decoding their start.
 
-use super::SAMPLE_LEN;
-use super::probe::{Probe, is_text};
+use super::probe::{Probe, is_control, is_text};
+use super::{SAMPLE_LEN, could_be_text};
 use crate::error::Result;
 use crate::format::Format;
 use crate::format::codec::Decompressor;
@@ -65,10 +65,10 @@ fn is_git_object(text: &[u8]) -> bool {
 /// For an input with brotli's suffix. A short stream can hold its text as it is, and so look like text.
 pub(super) fn is_brotli(probe: &mut Probe) -> Result<bool> {
     let sample = probe.prefix(SAMPLE_LEN)?;
-    Ok(match sample.first() {
-        // A log that was truncated under its writer begins with a long run of zeros.
-        None | Some(0) if sample.iter().take(8).all(|&byte| byte == 0) => false,
-        _ if !is_text(sample) => true,
-        _ => trial(Format::Brotli, sample)?.0 == Trial::Ended(sample.len()),
-    })
+    // One byte in nine of compressed data is a control. A log may have a few, or a run of zeros.
+    let others = || sample.iter().copied().filter(|&byte| byte != 0);
+    let has_few_controls =
+        32 * others().filter(|&byte| is_control(byte)).count() <= others().count();
+    let may_be_log = could_be_text(sample) || (sample.len() >= 64 && has_few_controls);
+    Ok(!may_be_log || trial(Format::Brotli, sample)?.0 == Trial::Ended(sample.len()))
 }

@@ -55,6 +55,7 @@ pub(crate) struct Source {
     len: Option<u64>,
     may_block: bool,
     is_sparse: bool,
+    most_at_hand: usize,
 }
 
 /// What comes after the bytes at hand.
@@ -114,7 +115,20 @@ impl Source {
     }
 
     fn new(beyond: Beyond, len: Option<u64>, may_block: bool) -> Self {
-        Self { at_hand: Bytes::new(), beyond, position: 0, len, may_block, is_sparse: false }
+        Self {
+            at_hand: Bytes::new(),
+            beyond,
+            position: 0,
+            len,
+            may_block,
+            is_sparse: false,
+            most_at_hand: usize::MAX,
+        }
+    }
+
+    /// For decoded bytes, of which a small file can stand for any number.
+    pub(super) fn limit_memory(&mut self) {
+        self.most_at_hand = 1 << 30;
     }
 
     /// A second cursor at the same place, unless the input is a stream.
@@ -177,6 +191,9 @@ impl Source {
             let result = match &mut self.beyond {
                 Beyond::Nothing => break,
                 Beyond::Failure(error) => return Err(error.duplicate()),
+                Beyond::Supply(_) if had >= self.most_at_hand => Err(Error::refused(
+                    "inside an archive, a grammar or a block is limited to 1 GiB",
+                )),
                 Beyond::File(range) => range.extend(&mut self.at_hand, wanted),
                 Beyond::Supply(supply) => {
                     supply.next_piece().map(|piece| append(&mut self.at_hand, piece))

@@ -132,6 +132,10 @@ fn a_zip_member_whose_header_is_lost_is_missed() {
     let at = memchr::memmem::find(&stored, b"d/open").unwrap();
     stored[at - 30] = b'X';
     read(&stored, "data").assert_fails_with("only 4 of its 5 members");
+    // Its checksum and sizes say that it is empty.
+    stored[at - 30] = b'P';
+    stored[at - 16..at - 4].fill(0);
+    read(&stored, "data").assert_fails_with("not those that its directory lists");
 }
 
 #[test]

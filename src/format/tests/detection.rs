@@ -56,7 +56,9 @@ fn a_listing_that_is_not_sound_is_text_unless_it_is_named_so() {
 #[test]
 fn binary_data_is_plain_unless_it_has_a_grammar_suffix() {
     let after_copytruncate = [vec![0; 3000], log(100)].concat();
-    for name in ["a.log", "a.R", "a.C", "a.seq", "a.gz"] {
+    let with_nul = [&b"boot\0\n"[..], &log(2000)].concat();
+    read(&with_nul, "example.com.br").assert_is(&with_nul, "a host's log");
+    for name in ["a.log", "a.R", "a.C", "a.seq", "a.gz", "a.br"] {
         read(&after_copytruncate, name).assert_is(&after_copytruncate, name);
         read(b"", name).assert_is(b"", name);
     }

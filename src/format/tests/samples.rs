@@ -80,7 +80,7 @@ fn a_cut_file_is_reported_and_gives_only_true_text() {
             Format::Navarro => continue,
             // Any shorter, and what is left is text.
             Format::SequiturPrinted | Format::Zip | Format::Lz4 | Format::Lzma | Format::Zlib => 2,
-            Format::Lzip => 5,
+            Format::Lzip | Format::Brotli => 5,
             Format::Bzip2 => 15,
             Format::Maruyama | Format::Prezza | Format::SequiturCoded | Format::Lzw => 0,
             _ => 1,

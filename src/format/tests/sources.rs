@@ -98,7 +98,8 @@ fn a_search_gets_a_hole_as_a_few_rules() {
     if !reader.is_sparse() {
         return skip("the temporary folder has no holes");
     }
-    let blocks = blocks(Ok(reader.for_search(b'\n'))).unwrap();
+    let needs = crate::format::SearchNeeds { terminator: b'\n', decodes_utf16: true };
+    let blocks = blocks(Ok(reader.for_search(needs))).unwrap();
     assert_eq!(blocks.iter().map(Block::text_len).sum::<u64>(), (1 << 32) + 5);
     assert!(blocks.iter().map(Block::memory).sum::<usize>() < 4 << 20);
     assert!(blocks.last().unwrap().to_line().unwrap().ends_with(b"last\n"));

@@ -35,17 +35,17 @@ fn members_are_hinted_at_once_if_nothing_matched() {
 
 #[test]
 fn bytes_that_were_not_decoded_are_hinted_at() {
+    const PACKED: &str = "has compressed data or an archive after plain text";
     let dir = Scratch::new();
     for (name, stored, cause) in [
-        (
-            "a",
-            [&b"plain\n"[..], &gzip(numbers(999))].concat(),
-            "has compressed data after plain text",
-        ),
+        ("a", [&b"plain\n"[..], &gzip(numbers(999))].concat(), PACKED),
+        ("a", [&b"no newline"[..], &gzip(numbers(999))].concat(), PACKED),
+        ("a", [&[b'a'; 4 << 10][..], &xz(numbers(999)), &[b'a'; 256 << 10]].concat(), PACKED),
+        ("a", [gzip("x\n"), gzip(tar(&[("a.gz", &gzip(numbers(999)))]))].concat(), PACKED),
         ("a.gz", [&gzip("x\n")[..], b"\x01\x02\x03"].concat(), "has bytes in no known format"),
         ("a.gz", b"\x01\x02\x03\x04".to_vec(), "is not in gzip format"),
     ] {
-        for arguments in ["777", "-a 777"] {
+        for arguments in ["777", "-a 777", "--members 777"] {
             let ran = dir.write(name, &stored).zgrep(arguments).arg(name).run();
             let hint = format!("zgrep: hint: nothing matched, but {name} {cause}");
             assert!(ran.status == Some(1) && ran.stderr.starts_with(&hint), "{ran:?}");

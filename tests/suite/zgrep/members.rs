@@ -57,7 +57,8 @@ fn the_output_is_greps_on_the_unpacked_files() {
     if !has_gnu_grep() {
         return;
     }
-    let packers: [fn(Vec<u8>) -> Vec<u8>; _] =
+    type Packer = fn(Vec<u8>) -> Vec<u8>;
+    let packers: [Packer; _] =
         [|text| text, gzip, xz, zstd, bzip2, lz4, |text| slp(text, &["--format", "slp1"])];
     for (seed, pack_archive) in packers.into_iter().enumerate() {
         let (dir, rng) = (Scratch::new(), &mut fastrand::Rng::with_seed(seed as u64));
@@ -105,12 +106,7 @@ fn a_damaged_member_harms_no_other_and_a_cut_archive_is_an_error() {
     dir.write("t", &archive).search("--members x t").is("t{a}:x\nt{c}:x\n", &message, 2);
     let message = format!("zgrep: t: {}", cut("tar"));
     dir.write("t", &archive[..1024]).search("--members x t").is("t{a}:x\n", &message, 2);
-    dir.search("--members --include=c x t").is(
-        "",
-        &(message
-            + "zgrep: hint: nothing was searched: --include applies to members, and named none\n"),
-        2,
-    );
+    dir.search("--members --include=c x t").is("", &message, 2);
 }
 
 #[test]

@@ -47,6 +47,23 @@ fn a_zip_is_one_text_in_which_each_member_ends_a_line() {
 }
 
 #[test]
+fn each_member_of_a_zip_has_its_own_encoding() {
+    let wide = Vec::from_iter("\u{feff}x wide\n".encode_utf16().flat_map(u16::to_le_bytes));
+    let stored = zip(&[("a", &wide), ("b", b"x narrow"), ("c", &wide), ("d", &wide)]);
+    Scratch::new().zgrep("x").feed(stored).prints("x wide\nx narrow\nx wide\nx wide\n");
+}
+
+#[test]
+fn what_may_be_the_rest_of_a_damaged_member_gets_a_warning() {
+    let stored = [&gzip("x\n")[..], &[0; 512], &gzip(super::numbers(999))[512..]].concat();
+    let warning =
+        "warning: what follows the gzip data may be damaged, and is searched as raw bytes";
+    let dir = Scratch::new();
+    dir.write("a", stored);
+    dir.search("-c no.such.text a").is("0\n", &format!("zgrep: a: {warning}\n"), 1);
+}
+
+#[test]
 fn a_bad_member_of_a_zip_is_named_and_spares_the_others() {
     let dir = Scratch::new();
     let mut stored = zip(&[("a", b"x 1\n"), ("b\x1b", b"y\n"), ("c", b"x 2\n")]);

@@ -35,7 +35,7 @@ pub(in crate::format::container) struct Entry {
 }
 
 /// `source` stands after the header's signature.
-pub(super) fn read_local_header(source: &mut Source) -> Result<Heading> {
+pub(super) fn read_local_header(source: &mut Source, claim: SharedClaim) -> Result<Heading> {
     let header: [u8; 26] = take_array(source, Format::Zip)?;
     let (flags, mut method) = (number(&header[2..4]), number(&header[4..6]));
     let (mut stored_len, mut len) = (number(&header[14..18]), number(&header[18..22]));
@@ -55,7 +55,6 @@ pub(super) fn read_local_header(source: &mut Source) -> Result<Heading> {
         *size = wide.next().unwrap_or(SEE_ZIP64);
     }
 
-    let claim = SharedClaim::default();
     let end = if flags & HAS_DESCRIPTOR != 0 {
         End::AtDescriptor(DescriptorSearch::new(zip64.is_some(), claim.clone()))
     } else {

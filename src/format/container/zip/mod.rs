@@ -10,6 +10,7 @@ use memchr::memmem;
 
 pub(super) use self::descriptor::DescriptorSearch;
 pub(super) use self::entry::Entry;
+use self::entry::SharedClaim;
 use super::{Heading, Headings};
 use crate::error::{Error, Result};
 use crate::format::codec::{damaged, skip_exactly, take_array, truncated};
@@ -56,6 +57,10 @@ pub(super) struct ZipHeadings {
     /// In the current archive, of several that may have been joined.
     found: u64,
     listed: u64,
+    /// The checksums of the members that were found, less those that the directory lists.
+    balance: u64,
+    /// Of the latest member, whose checksum may come after its data.
+    latest: SharedClaim,
     place: Place,
 }
 
@@ -71,6 +76,8 @@ enum Place {
 
 impl Headings for ZipHeadings {
     fn next_heading(&mut self, source: &mut Source) -> Result<Option<Heading>> {
+        let checksum = std::mem::take(&mut self.latest).get().map_or(0, |claim| claim.checksum);
+        self.balance = self.balance.wrapping_add(checksum);
         loop {
             let place = std::mem::replace(&mut self.place, Place::Ended);
             if place == Place::Ended || (place == Place::AfterArchive && !is_zip(source.peek(8)?)) {
@@ -84,13 +91,15 @@ impl Headings for ZipHeadings {
             }
             let rest_len = match &take_array::<4>(source, Format::Zip)?[..] {
                 LOCAL_HEADER => {
-                    let heading = entry::read_local_header(source)?;
+                    let heading = entry::read_local_header(source, self.latest.clone())?;
                     (self.found, self.place) = (self.found + 1, Place::Inside);
                     return Ok(Some(heading));
                 }
                 DIRECTORY_ENTRY => {
                     self.listed += 1;
-                    take_array::<42>(source, Format::Zip)?[24..30].chunks(2).map(number).sum()
+                    let entry: [u8; 42] = take_array(source, Format::Zip)?;
+                    self.balance = self.balance.wrapping_sub(number(&entry[12..16]));
+                    entry[24..30].chunks(2).map(number).sum()
                 }
                 DIRECTORY_END_64 => number(&take_array::<8>(source, Format::Zip)?),
                 DIRECTORY_LOCATOR_64 => 16,
@@ -111,7 +120,7 @@ impl ZipHeadings {
         const SEE_ZIP64: u64 = u16::MAX as u64;
         let record: [u8; DIRECTORY_END_LEN - 4] = take_array(source, Format::Zip)?;
         skip_exactly(source, number(&record[16..]), Format::Zip)?;
-        let Self { found, listed, .. } =
+        let Self { found, listed, balance, .. } =
             std::mem::replace(self, Self { place: Place::AfterArchive, ..Self::default() });
         let (disk, stated) = (number(&record[..2]), number(&record[6..8]));
         if ![0, SEE_ZIP64].contains(&disk) {
@@ -121,6 +130,8 @@ impl ZipHeadings {
                 Format::Zip,
                 format_args!("only {found} of its {listed} members were found"),
             ))
+        } else if found == listed && balance != 0 {
+            Err(damaged(Format::Zip, "its members are not those that its directory lists"))
         } else if stated != SEE_ZIP64 && stated != listed & SEE_ZIP64 {
             Err(damaged(Format::Zip, "its directory is incomplete"))
         } else {
