@@ -52,7 +52,11 @@ pub(super) fn examine(
         return Ok((Sequel::Compressed(format), complaint(&format!("{format} data"))));
     }
     let sample = detect::sample(source)?;
-    Ok(if detect::could_be_text(sample) {
+    let before_next_stream = match detect::find_embedded(sample) {
+        Embedded::Certain(len) => &sample[..len],
+        _ => sample,
+    };
+    Ok(if detect::could_be_text(before_next_stream) {
         remarks.add(Remark::TextAfter(after));
         (Sequel::Plain, complaint("plain text"))
     } else if let Some(name) = detect::foreign_format(sample) {

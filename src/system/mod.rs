@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod access_lists;
+mod closed_streams;
 mod cpu;
 mod heap;
 mod locale;
@@ -15,6 +16,7 @@ mod streams;
 mod threads;
 
 pub(crate) use access_lists::{access_list, set_access_list};
+pub(crate) use closed_streams::break_closed_streams;
 pub(crate) use cpu::{top_bits, with_best_instructions};
 pub(crate) use heap::prepare_heap;
 pub(crate) use locale::{adopt_locale, locale_is_utf8, wildcard_matches};

@@ -42,6 +42,7 @@ pub fn main() -> ExitCode {
     crate::system::prepare_heap();
     crate::system::report_exhaustion(SLP.0);
     crate::system::end_on_closed_pipe();
+    crate::system::break_closed_streams();
     if let Some(is_success) = bare::run() {
         return status(is_success);
     }

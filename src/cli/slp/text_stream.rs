@@ -10,8 +10,6 @@ use crossbeam_channel::{Receiver, Sender};
 use super::convert::{Converted, Job};
 use crate::error::Result;
 use crate::format::Reader;
-use crate::format::slp::Content;
-use crate::grammar::Block;
 
 const PIECES_AHEAD: usize = 8;
 
@@ -43,7 +41,7 @@ impl TextStream {
 fn decode(reader: &mut Reader, job: &mut Job, sender: &Sender<Result<Bytes>>) -> Result<()> {
     while let Some(part) = reader.next() {
         let position = reader.stored_position();
-        let mut send = |text: Bytes| {
+        let send = |text: Bytes| {
             job.digest.update(&text);
             job.progress.reach(position);
             match sender.send(Ok(text)) {
@@ -51,11 +49,7 @@ fn decode(reader: &mut Reader, job: &mut Job, sender: &Sender<Result<Bytes>>) ->
                 Err(_) => ControlFlow::Break(()),
             }
         };
-        let flow = match part?.open()? {
-            Content::Block(Block::Text(text)) => send(text),
-            packed => packed.expand(|text| send(Bytes::copy_from_slice(text)))?,
-        };
-        if flow.is_break() {
+        if part?.open()?.expand_owned(send)?.is_break() {
             break;
         }
     }

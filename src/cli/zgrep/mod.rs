@@ -52,6 +52,7 @@ pub fn main() -> ExitCode {
     system::prepare_heap();
     system::report_exhaustion(ZGREP.0);
     system::end_on_closed_pipe();
+    system::break_closed_streams();
     let status = match read_command_line() {
         Ok(settings) => run::run(&settings),
         Err(NoSearch::Answered(text)) => {

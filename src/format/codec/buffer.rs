@@ -5,12 +5,15 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use bytes::Bytes;
 
-pub(super) const BUFFER_LEN: usize = 256 << 10;
+/// Small enough to be still in the cache when it is searched.
+const SMALL: usize = 256 << 10;
+/// For text that goes to other threads. Each piece of it wakes them, so there should be few.
+pub(super) const LARGE: usize = 1 << 20;
 const MOST_SPARES: usize = 32;
 
-fn spares() -> MutexGuard<'static, Vec<Vec<u8>>> {
-    static SPARES: Mutex<Vec<Vec<u8>>> = Mutex::new(Vec::new());
-    SPARES.lock().unwrap_or_else(PoisonError::into_inner)
+fn spares(len: usize) -> MutexGuard<'static, Vec<Vec<u8>>> {
+    static SPARES: [Mutex<Vec<Vec<u8>>>; 2] = [const { Mutex::new(Vec::new()) }; 2];
+    SPARES[usize::from(len == LARGE)].lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 pub(super) struct Buffer {
@@ -19,9 +22,17 @@ pub(super) struct Buffer {
 }
 
 impl Buffer {
-    pub(super) fn new() -> Self {
-        let spare = spares().pop();
-        Self { bytes: spare.unwrap_or_else(|| vec![0; BUFFER_LEN]), filled: 0 }
+    pub(super) fn small() -> Self {
+        Self::new(SMALL)
+    }
+
+    pub(super) fn large() -> Self {
+        Self::new(LARGE)
+    }
+
+    fn new(len: usize) -> Self {
+        let spare = spares(len).pop();
+        Self { bytes: spare.unwrap_or_else(|| vec![0; len]), filled: 0 }
     }
 
     pub(super) fn text(&self) -> &[u8] {
@@ -51,7 +62,7 @@ impl Buffer {
 
     /// The text so far, which leaves this with all its room again.
     pub(super) fn take(&mut self) -> Bytes {
-        std::mem::replace(self, Self::new()).into_bytes()
+        std::mem::replace(self, Self::new(self.bytes.len())).into_bytes()
     }
 }
 
@@ -63,7 +74,7 @@ impl AsRef<[u8]> for Buffer {
 
 impl Drop for Buffer {
     fn drop(&mut self) {
-        let mut spares = spares();
+        let mut spares = spares(self.bytes.len());
         if spares.len() < MOST_SPARES {
             spares.push(std::mem::take(&mut self.bytes));
         }

@@ -5,15 +5,16 @@ pub(super) const END_MARK: u64 = 0x1772_4538_5090;
 pub(super) const MARK_BITS: usize = 48;
 pub(super) const CHECKSUM_BITS: usize = 32;
 
-/// Whether a byte can be the second one that a mark touches.
-const IS_SECOND_BYTE: [bool; 256] = {
-    let (mut table, mut bit) = ([false; 256], 0);
-    while bit < 8 {
-        table[(BLOCK_MARK >> (32 + bit)) as u8 as usize] = true;
-        table[(END_MARK >> (32 + bit)) as u8 as usize] = true;
-        bit += 1;
+/// For the second and the third byte that a mark touches, and each value of it: the bits of the
+/// first byte at which a mark with that value there can begin.
+const STARTS: [[u8; 256]; 2] = {
+    let (mut tables, mut case) = ([[0; 256]; 2], 0);
+    while case < 32 {
+        let (mark, byte, bit) = ([BLOCK_MARK, END_MARK][case / 16], case / 8 % 2, case % 8);
+        tables[byte][(mark >> (32 - 8 * byte + bit)) as u8 as usize] |= 1 << bit;
+        case += 1;
     }
-    table
+    tables
 };
 
 /// The `count` bits from bit number `from`, highest first, if they are all there. At most 56.
@@ -26,9 +27,10 @@ pub(super) fn bits_at(bytes: &[u8], from: usize, count: usize) -> Option<u64> {
 
 /// The bits, from `from` on, at which a mark of either kind begins.
 pub(super) fn marks(bytes: &[u8], from: usize) -> impl Iterator<Item = usize> {
-    let seconds = bytes.iter().enumerate().skip(from / 8 + 1);
-    let candidates = seconds.filter(|&(_, &byte)| IS_SECOND_BYTE[usize::from(byte)]);
-    candidates.flat_map(|(second, _)| 8 * (second - 1)..8 * second).filter(move |&bit| {
+    let can_start =
+        |three: &[u8]| STARTS[0][usize::from(three[1])] & STARTS[1][usize::from(three[2])] != 0;
+    let firsts = bytes.windows(3).enumerate().skip(from / 8).filter(move |(_, it)| can_start(it));
+    firsts.flat_map(|(first, _)| 8 * first..8 * (first + 1)).filter(move |&bit| {
         bit >= from && matches!(bits_at(bytes, bit, MARK_BITS), Some(BLOCK_MARK | END_MARK))
     })
 }

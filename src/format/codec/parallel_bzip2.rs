@@ -20,8 +20,8 @@ use crate::threads::{Ahead, Step};
 
 /// 900,000 symbols of 20 bits, and their tables.
 const LARGEST_BLOCK: usize = 3 << 20;
-/// The pieces of text that a block may hold until its turn comes. Most blocks have four.
-const MOST_PIECES: usize = 16;
+/// The pieces of text that a block may hold until its turn comes. Most blocks have one.
+const MOST_PIECES: usize = 8;
 /// Streams without blocks make no jobs, so they need a limit of their own.
 const MOST_RECORDS: usize = 1024;
 /// How long a pipe may take to complete a block while others wait to be delivered.
@@ -237,7 +237,7 @@ fn decode_block(
     let header = [BZIP2_MAGIC, &[start.level]].concat();
     let mut decompressor = Decompressor::after_header(Format::Bzip2, &header)?;
     let block = realigned(bytes, start.bit);
-    let (mut fed, mut output, mut has_text) = (0, Buffer::new(), false);
+    let (mut fed, mut output, mut has_text) = (0, Buffer::large(), false);
     for end in marks(bytes, start.bit + MARK_BITS + CHECKSUM_BITS).chain([8 * bytes.len()]) {
         let offered = block.len().min((end + MARK_BITS - start.bit) / 8);
         let result = loop {

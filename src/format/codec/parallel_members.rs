@@ -11,7 +11,7 @@ use std::time::Duration;
 use bytes::Bytes;
 use memchr::memmem;
 
-use super::buffer::BUFFER_LEN;
+use super::buffer::LARGE;
 use super::{Buffer, Codec, Flow, Members, Serial, Texts, magic};
 use crate::error::Result;
 use crate::format::{Format, Source};
@@ -48,7 +48,7 @@ enum BatchEnd {
 impl ParallelMembers {
     /// For a stream at the stored position `start`. A short one is not worth starting threads for.
     pub(super) fn new(format: Format, threads: usize, start: u64) -> Self {
-        let mut serial = Serial::new(format, Members::new(format, threads));
+        let mut serial = Serial::new(format, Members::new(format, threads)).for_other_threads();
         serial.pause_from(start + SMALLEST_BATCH as u64);
         Self { format, threads, serial, ahead: None, batches: VecDeque::new() }
     }
@@ -58,7 +58,7 @@ impl ParallelMembers {
             && let Some(len) = self.next_batch_len(source)
         {
             if self.ahead.is_none() {
-                self.ahead = Ahead::new(self.threads, MOST_TEXT / BUFFER_LEN);
+                self.ahead = Ahead::new(self.threads, MOST_TEXT / LARGE);
             }
             let Some(ahead) = &mut self.ahead else { break };
             let (format, batch) = (self.format, source.take_at_hand(len));
@@ -98,7 +98,7 @@ impl ParallelMembers {
             BatchEnd::Between(unread) => unread,
             BatchEnd::Inside(unread, mut codec) => {
                 codec.threads = self.threads;
-                self.serial = Serial::inside(self.format, *codec);
+                self.serial.adopt(*codec);
                 unread
             }
         };
@@ -140,7 +140,7 @@ fn decode_batch(
     emit: &mut dyn FnMut(Bytes) -> ControlFlow<()>,
 ) -> Result<BatchEnd> {
     let (mut source, mut codec) = (Source::from_bytes(batch), Members::new(format, 1));
-    let (mut output, mut flow) = (Buffer::new(), Flow::MemberEnded);
+    let (mut output, mut flow) = (Buffer::large(), Flow::MemberEnded);
     let end = loop {
         if flow == Flow::MemberEnded {
             let unread = source.share_at_hand();

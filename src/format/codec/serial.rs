@@ -11,6 +11,9 @@ use crate::format::{Format, Source};
 /// No codec needs more to tell whether a member begins.
 const LONGEST_SIGNATURE: usize = 16;
 
+/// The stored bytes after which other threads are given their text in large pieces.
+const LONG_STREAM: u64 = 256 << 10;
+
 pub(super) struct Serial<C> {
     format: Format,
     codec: C,
@@ -19,6 +22,7 @@ pub(super) struct Serial<C> {
     pause_from: u64,
     /// The text of the latest member so far.
     member_len: u64,
+    is_for_other_threads: bool,
 }
 
 enum State {
@@ -31,12 +35,23 @@ enum State {
 
 impl<C: Codec> Serial<C> {
     pub(super) fn new(format: Format, codec: C) -> Self {
-        Self { format, codec, state: State::Between, pause_from: u64::MAX, member_len: 0 }
+        Self {
+            format,
+            codec,
+            state: State::Between,
+            pause_from: u64::MAX,
+            member_len: 0,
+            is_for_other_threads: false,
+        }
+    }
+
+    pub(super) fn for_other_threads(self) -> Self {
+        Self { is_for_other_threads: true, ..self }
     }
 
     /// Goes on with a codec that another thread has left inside a member.
-    pub(super) fn inside(format: Format, codec: C) -> Self {
-        Self { state: State::Inside, ..Self::new(format, codec) }
+    pub(super) fn adopt(&mut self, codec: C) {
+        (self.codec, self.state) = (codec, State::Inside);
     }
 
     pub(super) fn pause_from(&mut self, position: u64) {
@@ -95,7 +110,8 @@ impl<C: Codec> Texts for Serial<C> {
             State::Ended => return Ok(None),
             state => self.state = state,
         }
-        let mut output = Buffer::new();
+        let is_long = self.is_for_other_threads && source.position() >= LONG_STREAM;
+        let mut output = if is_long { Buffer::large() } else { Buffer::small() };
         if let Err(fault) = self.fill(source, &mut output) {
             self.state = State::Failed(fault);
         }

@@ -7,10 +7,8 @@ use bytes::Bytes;
 use crossbeam_channel::{Select, Sender};
 
 use crate::error::Result;
-use crate::format::slp::Content;
 use crate::format::source::Supply;
 use crate::format::{Reader, Source};
-use crate::grammar::Block;
 use crate::threads::Producer;
 
 const PIECES_AHEAD: usize = 8;
@@ -34,11 +32,7 @@ fn decode(reader: Reader, pieces: &Sender<Result<Bytes>>) -> Result<()> {
         false => ControlFlow::Break(()),
     };
     for part in reader {
-        let flow = match part?.open()? {
-            Content::Block(Block::Text(text)) => send(text),
-            packed => packed.expand(|text| send(Bytes::copy_from_slice(text)))?,
-        };
-        if flow.is_break() {
+        if part?.open()?.expand_owned(send)?.is_break() {
             break;
         }
     }

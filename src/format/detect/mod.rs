@@ -173,7 +173,8 @@ fn is_listing(probe: &mut Probe, named: Option<Format>) -> Result<bool> {
     {
         return Ok(true);
     }
-    if probe.prefix(printed::OPENING.len())? != printed::OPENING {
+    // A hole may be of any size, and would be held in memory as part of a line.
+    if probe.prefix(printed::OPENING.len())? != printed::OPENING || probe.source.is_sparse() {
         return Ok(false);
     }
     // Line by line, so that a stream of other text is let go at its first line that is no rule.
@@ -182,10 +183,6 @@ fn is_listing(probe: &mut Probe, named: Option<Format>) -> Result<bool> {
         let bytes = probe.source.fill(seen + 1)?;
         if bytes.len() == seen {
             return Ok(printed::is_listing(bytes));
-        }
-        // A listing has a space after each symbol, so this is a hole, which may be of any size.
-        if memchr::memmem::find(&bytes[seen..], &[0; 2]).is_some() {
-            return Ok(false);
         }
         for line_end in memchr::memchr_iter(b'\n', &bytes[seen..]).map(|at| seen + at) {
             if !printed::is_listing_line(&bytes[line_start..line_end]) {

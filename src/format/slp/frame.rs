@@ -53,6 +53,17 @@ impl Content {
             Self::Lifted(lifted) => lifted.check_sections().and_then(|()| lifted.expand(emit)),
         }
     }
+
+    /// The same, in pieces that can be sent to another thread.
+    pub(crate) fn expand_owned(
+        self,
+        mut emit: impl FnMut(Bytes) -> ControlFlow<()>,
+    ) -> Result<ControlFlow<()>> {
+        match self {
+            Self::Block(Block::Text(text)) => Ok(emit(text)),
+            packed => packed.expand(|text| emit(Bytes::copy_from_slice(text))),
+        }
+    }
 }
 
 /// A block whose header is sound. Dropping it leaves its body unread.

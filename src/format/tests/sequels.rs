@@ -55,6 +55,7 @@ fn streams_are_found_again_after_plain_text() {
             let stored = [&member("gz"), plain, &member(suffix)].concat();
             for outcome in [read(&stored, "data"), read_piped(&stored, 1 + stored.len() / 999)] {
                 outcome.assert_is(&[&text, plain, &text].concat(), (suffix, plain.len()));
+                assert_eq!(outcome.remarks, [Remark::TextAfter(Format::Gzip)]);
             }
         }
     }

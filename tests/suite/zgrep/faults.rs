@@ -176,6 +176,18 @@ fn the_output_is_not_searched() {
     assert_eq!(std::fs::read(dir.path("out")).unwrap(), b"foo\na:foo\n2\n");
 }
 
+#[test]
+fn a_closed_standard_stream_is_an_error_once_it_is_used() {
+    let dir = Scratch::new();
+    dir.write("a", "foo\n");
+    dir.shell(r#""$0" foo a >&-"#).is("", "zgrep: write error: Bad file descriptor\n", 2);
+    dir.shell(r#""$0" foo <&-"#).is("", "zgrep: (standard input): Bad file descriptor\n", 2);
+    dir.shell(r#""$0" -q foo a <&- >&-"#).prints("");
+    dir.shell(r#""$0" bar a <&- >&-"#).is("", "", 1);
+    let ran = dir.shell(&format!("{} compress -c a >&-", crate::support::SLP));
+    ran.is("", "slp: (standard output): Bad file descriptor\n", 2);
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn a_full_disk_is_an_error() {
