@@ -12,8 +12,8 @@ const EARLY: u64 = 4 << 10;
 
 pub(super) struct Opening {
     bytes: Vec<u8>,
-    /// The name that the text would have as a file. `None` if it is stored as it is, and so has been
-    /// through detection already.
+    /// The name that the text would have as a file. `None` if it is stored as it is, and so has
+    /// been through detection already.
     decoded_as: Option<PathBuf>,
 }
 

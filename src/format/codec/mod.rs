@@ -1,14 +1,13 @@
 //! General-purpose codecs, read as plain streams of text. See `formats/codecs.md`.
 //!
 //! A stream is a series of members. A [`Codec`] knows how its members begin and decodes them, and
-//! `serial` feeds it on one thread. `parallel_members` and `parallel_bzip2` use several.
+//! `serial` feeds it on one thread. `parallel_members` and `bzip2` use several.
 
 mod buffer;
-mod bzip2_marks;
+mod bzip2;
 mod decompressor;
 mod lz4;
 mod members;
-mod parallel_bzip2;
 mod parallel_members;
 mod serial;
 mod snappy;
@@ -18,12 +17,12 @@ use std::fmt::Display;
 use bytes::Bytes;
 
 use self::buffer::Buffer;
+use self::bzip2::ParallelBzip2;
 pub(super) use self::decompressor::Decompressor;
 use self::lz4::Lz4;
 pub(super) use self::lz4::{LEGACY_MAGIC as LZ4_LEGACY_MAGIC, MAGIC as LZ4_MAGIC};
 use self::members::{Members, Single};
 pub(super) use self::members::{is_skippable_frame, is_zstd_frame, skip_skippable_frames};
-use self::parallel_bzip2::ParallelBzip2;
 use self::parallel_members::ParallelMembers;
 use self::serial::Serial;
 use self::snappy::Snappy;

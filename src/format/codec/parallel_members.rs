@@ -1,4 +1,5 @@
-//! Decodes a stream of many members on several threads: BGZF, pzstd, plzip, or files joined by `cat`.
+//! Decodes a stream of many members on several threads: BGZF, pzstd, plzip, or files joined by
+//! `cat`.
 //!
 //! The stored bytes are cut into batches wherever a member's signature is seen, and the batches are
 //! decoded ahead. A signature can also turn up by chance. Then the batch before it ends inside a

@@ -1,8 +1,8 @@
 //! Archives of several files: tar and zip. See `formats/containers.md`.
 //!
-//! Both are read once from the front, so pipes work, and nothing is written to disk. `tar` and `zip`
-//! read the headers, `members` cuts out the bytes after each, and `layers` finds an archive under
-//! any compression.
+//! Both are read once from the front, so pipes work, and nothing is written to disk. `tar` and
+//! `zip` read the headers, `members` cuts out the bytes after each, and `layers` finds an archive
+//! under any compression.
 
 mod decoded;
 mod joined_zip;

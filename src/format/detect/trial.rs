@@ -62,7 +62,8 @@ fn is_git_object(text: &[u8]) -> bool {
     rest.is_some_and(|rest| rest.iter().find(|byte| !byte.is_ascii_digit()) == Some(&0))
 }
 
-/// For an input with brotli's suffix. A short stream can hold its text as it is, and so look like text.
+/// For an input with brotli's suffix. A short stream can hold its text as it is, and so look like
+/// text.
 pub(super) fn is_brotli(probe: &mut Probe) -> Result<bool> {
     let sample = probe.prefix(SAMPLE_LEN)?;
     // One byte in nine of compressed data is a control. A log may have a few, or a run of zeros.

@@ -51,7 +51,8 @@ impl FileRange {
         self.unread.end - self.unread.start
     }
 
-    /// Adds to `bytes` towards `wanted`; nothing only at the end. What was read before an error stays.
+    /// Adds to `bytes` towards `wanted`; nothing only at the end. What was read before an error
+    /// stays.
     pub(super) fn extend(&mut self, bytes: &mut Bytes, wanted: usize) -> Result<()> {
         if self.unread.is_empty() && self.follows_growth {
             let len = self.file.metadata()?.len();

@@ -138,7 +138,8 @@ impl BinTable {
         Ok(())
     }
 
-    /// Takes the offsets of `N` tokens from one load, where they fit. Returns the bits that it read.
+    /// Takes the offsets of `N` tokens from one load, where they fit. Returns the bits that it
+    /// read.
     #[inline(always)]
     fn decode_in_groups<const N: usize>(
         &self,

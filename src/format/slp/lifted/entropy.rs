@@ -47,7 +47,8 @@ impl EntropyCoder {
         ] {
             without_matches.set_parameter(parameter)?;
         }
-        // The higher levels gain next to nothing on pages, and crawl through long runs of one token.
+        // The higher levels gain next to nothing on pages, and crawl through long runs of one
+        // token.
         let with_matches = Compressor::new(if packing == Packing::Dense { 8 } else { 3 })?;
         Ok(Self { packing, with_matches, without_matches })
     }

@@ -7,7 +7,8 @@ use super::fill::Filler;
 use crate::error::Result;
 use crate::grammar::{Block, Expander, Extent, Grammar, Symbol, with_grammar};
 
-/// Text is handed over about this much at a time. Each piece cuts a line, which costs a search time.
+/// Text is handed over about this much at a time. Each piece cuts a line, which costs a search
+/// time.
 const PIECE: u64 = 256 << 10;
 
 impl Lifted {

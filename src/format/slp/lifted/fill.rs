@@ -66,7 +66,8 @@ impl<'b> Filler<'b> {
         &self.text[..std::mem::take(&mut self.len)]
     }
 
-    /// Adds the text of `skeleton`, tells `note` the length of each value, and returns the new length.
+    /// Adds the text of `skeleton`, tells `note` the length of each value, and returns the new
+    /// length.
     pub(super) fn append(&mut self, skeleton: &[u8], mut note: impl FnMut(usize)) -> Result<usize> {
         let mut text = std::mem::take(&mut self.text);
         let (mut copied, mut len) = (0, self.len);

@@ -128,7 +128,8 @@ impl<'b> Integers<'b> {
     /// Gives each integer of a page the label of the one of `ranges` that holds it, if that can be
     /// done without decoding most of them, and tells whether it could.
     ///
-    /// `ranges` are their first integers in order, with labels below 255. The first reaches down to 0.
+    /// `ranges` are their first integers in order, with labels below 255. The first reaches down to
+    /// 0.
     pub(crate) fn label(
         &mut self,
         page: usize,

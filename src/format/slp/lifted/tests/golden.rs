@@ -1,4 +1,5 @@
-//! The files of version 2 in `formats/slp/`. They must be read for ever, and are never written again.
+//! The files of version 2 in `formats/slp/`. They must be read for ever, and are never written
+//! again.
 
 use super::{Question, STRATEGIES, Sample, archive_of, assert_all_codings, codings_of};
 use crate::format::slp::header::Version;

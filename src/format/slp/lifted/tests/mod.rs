@@ -1,4 +1,5 @@
-//! Tests of lifted blocks. All but `round_trips` build their blocks here, and not by the compressor.
+//! Tests of lifted blocks. All but `round_trips` build their blocks here, and not by the
+//! compressor.
 
 mod codings;
 mod columns;

@@ -1,8 +1,14 @@
 //! Decodes the blocks of bzip2 streams on several threads.
 //!
-//! A block is taken to reach to the next mark, and is given to the library as the start of a stream
-//! of its own. A mark can also turn up by chance. Then the block before it gives no text, the later
-//! ones are given up, and it is decoded again with as many bytes as a block can have.
+//! A block is taken to reach to the next mark. If `block` cannot decode it, the library is given it
+//! as the start of a stream of its own. A mark can also turn up by chance. Then the block before it
+//! gives no text, the later ones are given up, and it is decoded again with as many bytes as a
+//! block can have.
+
+mod block;
+mod marks;
+mod symbols;
+mod unsort;
 
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
@@ -10,9 +16,7 @@ use std::time::Duration;
 
 use bytes::Bytes;
 
-use super::bzip2_marks::{
-    BLOCK_MARK, CHECKSUM_BITS, END_MARK, MARK_BITS, bits_at, marks, realigned,
-};
+use self::marks::{BLOCK_MARK, CHECKSUM_BITS, END_MARK, MARK_BITS, bits_at, marks, realigned};
 use super::{BZIP2_MAGIC, Buffer, Decompressor, Texts, check_end, damaged, truncated};
 use crate::error::Result;
 use crate::format::{Format, Source};
@@ -58,7 +62,8 @@ struct Record {
 
 enum Kind {
     Header,
-    /// `end` is the bit at which it was taken to end, unless it was given all the bytes it can have.
+    /// `end` is the bit at which it was taken to end, unless it was given all the bytes it can
+    /// have.
     Block {
         start: Place,
         end: Option<usize>,
@@ -165,7 +170,12 @@ impl ParallelBzip2 {
         self.is_retry = false;
         let mut bytes = source.share_at_hand();
         bytes.truncate(end.map_or(LARGEST_BLOCK, |end| (end + MARK_BITS).div_ceil(8)));
-        self.ahead.start(move |emit| decode_block(&bytes, start, emit));
+        self.ahead.start(move |emit| {
+            let text = end.and_then(|end| block::decode(&bytes, start.bit, end, start.level));
+            let Some(text) = text else { return decode_by_library(&bytes, start, emit) };
+            let _ = emit(text.into());
+            Ok(end)
+        });
         let stored = self.advance(source, start, end.unwrap_or(start.bit));
         Ok(Some(Record { stored, kind: Kind::Block { start, end, checksum } }))
     }
@@ -229,7 +239,7 @@ impl Texts for ParallelBzip2 {
 }
 
 /// Gives the library the bytes up to the end of one mark after another, until text comes out.
-fn decode_block(
+fn decode_by_library(
     bytes: &[u8],
     start: Place,
     emit: &mut dyn FnMut(Bytes) -> ControlFlow<()>,
