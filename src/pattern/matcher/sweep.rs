@@ -156,6 +156,13 @@ impl<M: Machine> Table<M> {
         let text: &[[u8; LEN]; LANES] = text.as_chunks().0.first_chunk()?;
         let marks: &mut [[u8; LEN]; LANES] = marks.as_chunks_mut().0.first_chunk_mut()?;
         // No lane knows its state until it has met a terminator.
+        if memchr::memchr(self.terminator, text.as_flattened()).is_none() {
+            if IDLE.contains(&row) {
+                marks.as_flattened_mut().fill(row as u8);
+                return Some(row);
+            }
+            return self.walk_far(row, text.as_flattened(), marks.as_flattened_mut());
+        }
         let mut rows = [IDLE[Answer::No as usize]; LANES];
         for start in (0..LEN).step_by(BLOCK) {
             let before = rows;
@@ -175,8 +182,24 @@ impl<M: Machine> Table<M> {
             let end = memchr::memchr(self.terminator, &text[lane]);
             let head = if IDLE.contains(&row) { end.unwrap_or(LEN) } else { 0 }
                 ..end.map_or(LEN, |end| end + 1);
-            row = self.walk(row, &text[lane][head.clone()], &mut marks[lane][head])?;
+            row = self.walk_far(row, &text[lane][head.clone()], &mut marks[lane][head])?;
             row = if end.is_some() { rows[lane] } else { row };
+        }
+        Some(row)
+    }
+
+    /// Like `walk`. In a long line the state often stays as it is, as within `.*`, and the loads
+    /// that confirm that need not wait for each other.
+    fn walk_far(&mut self, mut row: Row, text: &[u8], marks: &mut [u8]) -> Option<Row> {
+        let mut before = UNKNOWN;
+        for (text, marks) in text.chunks(BLOCK).zip(marks.chunks_mut(BLOCK)) {
+            let entries = &self.entries[row as usize..];
+            let stays = |&byte: &u8| entries[usize::from(self.classes[usize::from(byte)])] == row;
+            if std::mem::replace(&mut before, row) == row && text.iter().all(stays) {
+                marks.fill(row as u8);
+            } else {
+                row = self.walk(row, text, marks)?;
+            }
         }
         Some(row)
     }

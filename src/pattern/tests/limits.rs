@@ -1,7 +1,7 @@
 //! Patterns and lines at the stated limits, and past them.
 
 use super::options;
-use crate::pattern::Pattern;
+use crate::pattern::{Pattern, PatternOptions};
 
 fn compile(flags: &str, pattern: &str) -> Pattern {
     Pattern::new(&[pattern], &options(flags)).unwrap()
@@ -118,4 +118,29 @@ fn an_automaton_with_too_many_states_still_answers() {
     let expected = lines.iter().filter(|line| line[60 - 31] == b'a').count();
     let count = compile("E", "a[ab]{30}$").matcher().count_lines(&lines.join(&b'\n')).unwrap();
     assert_eq!(count, expected as u64);
+}
+
+#[test]
+fn lines_longer_than_a_sweep_are_counted_as_they_match_alone() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut lines = Vec::new();
+    for _ in 0..40 {
+        let mut line = Vec::new();
+        for _ in 0..rng.usize(..5) {
+            let (byte, longest) = (rng.choice(*b"ab1 \r").unwrap(), 1 << rng.usize(..17));
+            line.resize(line.len() + rng.usize(..longest), byte);
+        }
+        lines.push(line);
+    }
+    let text = [lines.join(&b'\n'), vec![b'\n']].concat();
+    for (source, crlf) in ["^.{200,}$", "^[a-z]*[0-9 ]*$", "[a-z].*[0-9]$", "[0-9][a-z]"]
+        .into_iter()
+        .flat_map(|source| [(source, false), (source, true)])
+    {
+        let options = PatternOptions { crlf, ..options("E") };
+        let pattern = Pattern::new(&[source], &options).unwrap();
+        let mut matcher = pattern.matcher();
+        let expected = lines.iter().filter(|line| matcher.is_match(line).unwrap()).count() as u64;
+        assert_eq!(matcher.count_lines(&text).unwrap(), expected, "{source}, crlf {crlf}");
+    }
 }
