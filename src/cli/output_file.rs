@@ -90,7 +90,8 @@ fn rename_unless_taken(temporary: TempPath, path: &Path) -> io::Result<()> {
         Err(failure) if failure.error.kind() != io::ErrorKind::AlreadyExists => failure.path,
         result => return Ok(result?),
     };
-    // The file system has neither an exclusive rename nor hard links. An empty file claims the name.
+    // The file system has neither an exclusive rename nor hard links. An empty file claims the
+    // name.
     drop(OpenOptions::new().write(true).create_new(true).mode(0o600).open(path)?);
     Ok(temporary.persist(path).inspect_err(|_| _ = fs::remove_file(path))?)
 }

@@ -51,7 +51,8 @@ pub(crate) struct Query<'p> {
     invert: bool,
     line_ends: LineEnds,
     strategy: Strategy,
-    /// If not, the offsets of reported lines mean nothing. In a lifted block they take time to find.
+    /// If not, the offsets of reported lines mean nothing. In a lifted block they take time to
+    /// find.
     needs_offsets: bool,
     automaton: OnceLock<Option<Automaton>>,
     /// For lifted blocks on which `automaton`, a DFA, tells too many values apart.

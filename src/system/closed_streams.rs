@@ -10,7 +10,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// For standard input and standard output.
 static WAS_CLOSED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
 
-/// The loader calls this before Rust's own start. It only looks, so it does a library's user no harm.
+/// The loader calls this before Rust's own start. It only looks, so it does a library's user no
+/// harm.
 #[used]
 #[cfg_attr(target_os = "macos", unsafe(link_section = "__DATA,__mod_init_func"))]
 #[cfg_attr(not(target_os = "macos"), unsafe(link_section = ".init_array"))]

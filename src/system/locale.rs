@@ -21,7 +21,8 @@ pub(crate) fn locale_is_utf8() -> bool {
     }
 }
 
-/// glibc has more categories than POSIX, such as `LC_PAPER`. The libc crate names no such mask for musl.
+/// glibc has more categories than POSIX, such as `LC_PAPER`. The libc crate names no such mask for
+/// musl.
 #[cfg(target_env = "gnu")]
 const EVERY_CATEGORY: libc::c_int = libc::LC_ALL_MASK;
 #[cfg(not(target_env = "gnu"))]

@@ -1,4 +1,5 @@
-//! Extended regular expressions cut from a text's own lines, so that its values decide what matches.
+//! Extended regular expressions cut from a text's own lines, so that its values decide what
+//! matches.
 
 use fastrand::Rng;
 

@@ -1,4 +1,5 @@
-//! Leaves standard input just after the last line that `-m` allows, for the next program to read on.
+//! Leaves standard input just after the last line that `-m` allows, for the next program to read
+//! on.
 
 use std::io::{self, Seek, SeekFrom};
 use std::ops::ControlFlow;
@@ -24,7 +25,8 @@ impl Bookmark {
         self.start.is_some()
     }
 
-    /// A sink that notes each line on its way to `next`. Without one it ends the search at the limit.
+    /// A sink that notes each line on its way to `next`. Without one it ends the search at the
+    /// limit.
     pub(super) fn before<'a>(&'a mut self, next: Option<&'a mut dyn Sink>) -> impl Sink {
         Marker { bookmark: self, next }
     }

@@ -47,34 +47,13 @@ impl<'a> Hints<'a> {
     pub(super) fn consider(&mut self, report: &Report) {
         self.crlf.consider(report);
         self.has_searched |= report.selected.is_some() || !report.faults.is_empty();
-        let suggests_members =
-            report.remarks.contains(&Remark::Packed) && !self.settings.selection.opens_archives;
         let name = Escaped::name(&report.input.name);
-        for remark in &report.remarks {
-            let (hint, text) = match remark {
-                Remark::Packed if suggests_members => {
-                    (&mut self.packed, "holds files or compressed data; try --members".to_owned())
-                }
-                Remark::Misnamed(format) => (
-                    &mut self.undecoded,
-                    format!("is not in {format} format, and was searched as raw bytes"),
-                ),
-                Remark::JunkAfter(format)
-                    if !report.remarks.contains(&Remark::NoiseAfter(*format)) =>
-                {
-                    (
-                        &mut self.undecoded,
-                        format!("has bytes in no known format after its {format} data"),
-                    )
-                }
-                _ => continue,
-            };
-            hint.get_or_insert_with(|| format!("nothing matched, but {name} {text}"));
-        }
-        if report.has_packed_data && !suggests_members {
-            self.undecoded.get_or_insert_with(|| {
-                format!("nothing matched, but {name} has compressed data or an archive after plain text, which was searched as raw bytes")
+        if report.remarks.contains(&Remark::Packed) && !self.settings.selection.opens_archives {
+            self.packed.get_or_insert_with(|| {
+                format!("nothing matched, but {name} holds files or compressed data; try --members")
             });
+        } else if let Some(what) = undecoded(report) {
+            self.undecoded.get_or_insert_with(|| format!("nothing matched, but {name} {what}"));
         }
     }
 
@@ -91,7 +70,8 @@ impl<'a> Hints<'a> {
         self.give(self.crlf.hint(self.settings, threads));
         let selection = &self.settings.selection;
         if selection.opens_archives && !selection.file_names.is_empty() && !self.has_searched {
-            ZGREP.say("hint: nothing was searched: --include applies to members, and --exclude to archives too");
+            let rule = "--include applies to members, and --exclude to archives too";
+            self.give(Some(format!("nothing was searched: {rule}")));
         }
         for hint in [self.packed.take(), self.undecoded.take()] {
             self.give(hint);
@@ -112,4 +92,19 @@ impl<'a> Hints<'a> {
             ZGREP.say(format_args!("hint: {hint}"));
         }
     }
+}
+
+/// What an input has that was searched as raw bytes, unless a warning has told of it.
+fn undecoded(report: &Report) -> Option<String> {
+    let remarked = report.remarks.iter().find_map(|&remark| match remark {
+        Remark::Misnamed(format) => {
+            Some(format!("is not in {format} format, and was searched as raw bytes"))
+        }
+        Remark::JunkAfter(format) if !report.remarks.contains(&Remark::NoiseAfter(format)) => {
+            Some(format!("has bytes in no known format after its {format} data"))
+        }
+        _ => None,
+    });
+    let packed = "has compressed data or an archive after plain text, which was not decoded";
+    remarked.or_else(|| report.has_packed_data.then(|| packed.to_owned()))
 }

@@ -53,7 +53,8 @@ impl Assignment {
 
     /// For each column of the block, the planned one and the values that it stores.
     ///
-    /// They are copied together, since each would otherwise cost a cache miss every time it is read.
+    /// They are copied together, since each would otherwise cost a cache miss every time it is
+    /// read.
     pub(super) fn gather(
         &self,
         text: &[u8],

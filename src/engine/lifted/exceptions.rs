@@ -135,8 +135,8 @@ impl Ranks {
         ((high << 64 | low) >> (rank % 64)) as u32 & u32::MAX >> (32 - len.min(32))
     }
 
-    /// Gives each place in the sequence where `hole` has marked values, its symbol, and those holes.
-    /// Within a run of marked values it gives `None`, for all the holes that the symbol has.
+    /// Gives each place in the sequence where `hole` has marked values, its symbol, and those
+    /// holes. Within a run of marked values it gives `None`, for all the holes that the symbol has.
     #[inline(never)]
     pub(super) fn locate<S: Symbol>(
         &self,

@@ -6,8 +6,8 @@
 //! 3. The usual passes run over the result, which has the same matching lines as the text.
 //! 4. `lines` spells out what is to be printed, and what only the matcher can decide.
 //!
-//! Without a DFA, or where it tells too many values apart, `bounds` takes the place of the first two steps. All this looks for matching
-//! lines; under `-v` the selected lines are the others.
+//! Without a DFA, or where it tells too many values apart, `bounds` takes the place of the first
+//! two steps. All this looks for matching lines; under `-v` the selected lines are the others.
 
 mod bounds;
 mod columns;

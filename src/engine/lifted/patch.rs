@@ -1,8 +1,8 @@
 //! Rewrites a skeleton so that each value of an unusual sort has a stand-in of its own sort.
 //!
 //! A symbol that holds such values is replaced by a variant: a copy of the rules on the way down to
-//! them, with the stand-ins at the bottom. All other rules are shared, and so are equal variants, so
-//! the work follows the number of values that matter. The result is an ordinary grammar in which
+//! them, with the stand-ins at the bottom. All other rules are shared, and so are equal variants,
+//! so the work follows the number of values that matter. The result is an ordinary grammar in which
 //! the pattern matches the same lines as in the text.
 
 use super::exceptions::{Exception, HoleCounts, Ranks};

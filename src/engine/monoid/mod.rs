@@ -171,7 +171,8 @@ impl Monoid {
         }
     }
 
-    /// The element of two texts joined, and the verdict on the line that lies whole across the join.
+    /// The element of two texts joined, and the verdict on the line that lies whole across the
+    /// join.
     #[inline]
     pub(super) fn product(
         &mut self,

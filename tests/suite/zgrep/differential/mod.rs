@@ -1,7 +1,7 @@
 //! Random flags, patterns, texts, formats and engines, against GNU grep on the plain text.
 //!
-//! `SLPGREP_CASES` sets the number of cases and `SLPGREP_SEED` the seed of the first. A case depends
-//! on its seed alone, so `SLPGREP_SEED=N SLPGREP_CASES=1` repeats one that failed.
+//! `SLPGREP_CASES` sets the number of cases and `SLPGREP_SEED` the seed of the first. A case
+//! depends on its seed alone, so `SLPGREP_SEED=N SLPGREP_CASES=1` repeats one that failed.
 
 mod case;
 mod fixture;
