@@ -18,6 +18,8 @@ enum Cause {
     Damaged(String),
     #[error("{0}")]
     Refused(String),
+    #[error("{0}")]
+    OnLine(String),
 }
 
 impl Error {
@@ -33,6 +35,20 @@ impl Error {
         Self(Box::new(Cause::Refused(cause.to_string())))
     }
 
+    /// One line is past a limit. As in grep, the search ends there, with all before it reported.
+    #[cold]
+    pub(crate) fn on_line(cause: impl fmt::Display) -> Self {
+        Self(Box::new(Cause::OnLine(cause.to_string())))
+    }
+
+    pub(crate) fn pattern_too_costly() -> Self {
+        Self::on_line("exceeded the backtracking limit: the pattern is too costly on a line")
+    }
+
+    pub(crate) fn too_many_choices() -> Self {
+        Self::on_line("exceeded the backtracking memory limit: a line is too long for the pattern")
+    }
+
     /// For a fault that more than one party must hear of.
     pub(crate) fn duplicate(&self) -> Self {
         Self(Box::new(match &*self.0 {
@@ -42,12 +58,17 @@ impl Error {
             }),
             Cause::Damaged(cause) => Cause::Damaged(cause.clone()),
             Cause::Refused(cause) => Cause::Refused(cause.clone()),
+            Cause::OnLine(cause) => Cause::OnLine(cause.clone()),
         }))
     }
 
-    /// Whether the input itself could not be read, so that nothing after this is to be trusted.
+    /// Whether nothing after it may be searched: the input could not be read, or a line judged.
     pub(crate) fn ends_input(&self) -> bool {
-        self.as_io().is_some()
+        self.as_io().is_some() || self.is_on_line()
+    }
+
+    pub(crate) fn is_on_line(&self) -> bool {
+        matches!(*self.0, Cause::OnLine(_))
     }
 
     /// The operating system's error, if that was the cause.

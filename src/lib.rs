@@ -33,6 +33,8 @@ mod escape;
 #[cfg(test)]
 mod fuzz;
 mod intern;
+#[cfg(test)]
+mod skip;
 
 mod system;
 

@@ -3,6 +3,8 @@
 use std::ffi::{OsStr, OsString};
 use std::io::{self, Read, Write};
 use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use tempfile::NamedTempFile;
@@ -86,6 +88,28 @@ impl Job {
         }
         self.wait(children)?;
         Ok(start.elapsed())
+    }
+
+    /// `None` if a job of one stage fails, or has to be stopped at `limit`.
+    pub fn run_within(&self, limit: Duration) -> Result<Option<(Duration, Answer)>> {
+        let (mut buffer, mut answer) = (vec![1; 128 << 10], Answer::default());
+        let start = Instant::now();
+        let mut child = self.spawn(Stdio::null(), Stdio::piped())?.pop().ok_or("no stage")?;
+        let mut output = child.stdout.take().ok_or("no pipe")?;
+        let (is_running, ended) = mpsc::channel::<()>();
+        thread::scope(|scope| {
+            let child = &mut child;
+            scope.spawn(move || {
+                if ended.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
+                    _ = child.kill();
+                }
+            });
+            while let Ok(count @ 1..) = output.read(&mut buffer) {
+                answer.push(&buffer[..count]);
+            }
+            drop(is_running);
+        });
+        Ok(matches!(child.wait()?.code(), Some(0 | 1)).then(|| (start.elapsed(), answer)))
     }
 
     pub fn output(&self) -> Result<Vec<u8>> {

@@ -31,7 +31,8 @@ use crate::suites::SUITES;
 type Error = Box<dyn std::error::Error>;
 type Result<T, E = Error> = std::result::Result<T, E>;
 
-/// Needs ripgrep, ugrep, zstd, lz4, gzip, ncompress, xz, lbzip2, bgzip, GNU grep and GNU time.
+/// Needs ripgrep, ugrep, zstd, lz4, gzip, ncompress, xz, lbzip2, bgzip, GNU grep, GNU time and the
+/// locale en_US.UTF-8.
 #[derive(Parser)]
 struct Flags {
     /// Plain texts to search [default: two generated logs]
@@ -54,6 +55,12 @@ struct Flags {
     /// The same for `hard`, where a gigabyte takes seconds [default: a quarter of --size]
     #[arg(long, value_name = "MB")]
     hard_size: Option<u32>,
+    /// How many random searches `hunt` makes of each of its texts
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    hunt_cases: usize,
+    /// The seed of those searches and texts
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
     /// Stop repeating a command after this long (a fifth of it for short searches, three times it
     /// for compressing, decompressing and `scale`)
     #[arg(long, value_name = "MS", default_value_t = 700)]
@@ -85,6 +92,8 @@ struct Bench {
     /// Bytes of text in a joined archive.
     size: u64,
     hard_size: u64,
+    hunt_cases: usize,
+    seed: u64,
     effort: Effort,
     folder: PathBuf,
     zgrep: PathBuf,
@@ -143,6 +152,8 @@ fn run(flags: Flags) -> Result<()> {
         )?)?,
         size,
         hard_size: flags.hard_size.map_or(size / 4, |megabytes| u64::from(megabytes) * 1_000_000),
+        hunt_cases: flags.hunt_cases,
+        seed: flags.seed,
         effort: Effort { runs: flags.runs.into(), time: Duration::from_millis(flags.time) },
         folder,
         zgrep: program("zgrep", env!("CARGO_BIN_EXE_zgrep")),

@@ -7,8 +7,9 @@ use bytes::Bytes;
 use memchr::{memchr, memchr_iter, memrchr};
 
 use super::finding::{Context, Finding, Halt, Reporter, Want};
+use crate::error::Error;
 use crate::grammar::{Block, Extent, LineEnds};
-use crate::pattern::Matcher;
+use crate::pattern::{Failure, Matcher};
 
 pub(super) fn scan(
     text: &[u8],
@@ -27,16 +28,24 @@ pub(super) fn scan(
     reporter.report(Finding::LineEnd(copy(&text[..first])))?;
 
     let inner = &text[first + 1..=last];
-    let finding = match want {
+    let (finding, failure) = match want {
         Want::Count { enough } => {
-            let selected = if invert {
-                memchr_iter(terminator, inner).count() as u64 - matcher.count_lines(inner)?
-            } else if enough == 1 {
-                matcher.find_line(inner, 0)?.is_some().into()
-            } else {
-                matcher.count_lines(inner)?
+            let mut count = |lines: &[u8]| -> Result<u64, Failure> {
+                Ok(if invert {
+                    memchr_iter(terminator, lines).count() as u64 - matcher.count_lines(lines)?
+                } else if enough == 1 {
+                    matcher.find_line(lines, 0)?.is_some().into()
+                } else {
+                    matcher.count_lines(lines)?
+                })
             };
-            Finding::Inner { selected, extent: Extent::default() }
+            let (selected, failure) = match count(inner) {
+                Ok(selected) => (selected, None),
+                Err(Failure { line_start, error }) => {
+                    (count(&inner[..line_start]).map_err(|again| again.error)?, Some(error))
+                }
+            };
+            (Finding::Inner { selected, extent: Extent::default() }, failure)
         }
         Want::Lines(context) => {
             LineWriter::new(inner, terminator, context, reporter).write_all(matcher, invert)?
@@ -45,7 +54,10 @@ pub(super) fn scan(
             .write_all(matcher, invert)?,
     };
     reporter.report(finding)?;
-    reporter.report(Finding::Fragment(copy(&text[last + 1..])))
+    match failure {
+        Some(error) => Err(error.into()),
+        None => reporter.report(Finding::Fragment(copy(&text[last + 1..]))),
+    }
 }
 
 /// The matcher knows one terminator, so the other line end is rewritten to it.
@@ -77,12 +89,20 @@ impl<'a, 'r> LineWriter<'a, 'r> {
         Self { text, terminator, context, at: Extent::default(), selected: 0, reporter }
     }
 
-    fn write_all(mut self, matcher: &mut Matcher, invert: bool) -> Result<Finding, Halt> {
+    /// If a line cannot be judged, the text is taken to end before it, and the error is returned too.
+    fn write_all(
+        mut self,
+        matcher: &mut Matcher,
+        invert: bool,
+    ) -> Result<(Finding, Option<Error>), Halt> {
         // A run of matching lines is written once it is known to be whole.
         let (mut matching, mut other_start) = (0..0, 0);
-        let mut lines = matcher.matching_lines(self.text);
+        let (mut lines, mut failure) = (matcher.matching_lines(self.text), None);
         loop {
-            let line = lines.next().transpose()?;
+            let line = lines.next().transpose().unwrap_or_else(|Failure { line_start, error }| {
+                (self.text, failure) = (&self.text[..line_start], Some(error));
+                None
+            });
             match line {
                 Some(line) if line.start == matching.end => matching.end = line.end + 1,
                 _ => {
@@ -101,7 +121,7 @@ impl<'a, 'r> LineWriter<'a, 'r> {
             self.select(other_start..self.text.len())?;
         }
         self.cross_gap(self.text.len())?;
-        Ok(Finding::Inner { selected: self.selected, extent: self.at })
+        Ok((Finding::Inner { selected: self.selected, extent: self.at }, failure))
     }
 
     fn select(&mut self, lines: Range<usize>) -> Result<(), Halt> {

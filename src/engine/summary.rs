@@ -62,6 +62,17 @@ pub(super) struct Summary {
     pub(super) line_end_span: Option<(usize, usize)>,
     pub(super) selected: u64,
     pub(super) hits: Vec<Hit>,
+    /// Where the judge was last asked about a line.
+    pub(super) last_judged: Option<Place>,
+}
+
+/// A place in a grammar that a line crosses.
+#[derive(Clone, Copy)]
+pub(super) enum Place {
+    /// Between the halves of this rule.
+    InRule(usize),
+    /// Before the symbol at this position of the sequence.
+    InSequence(usize),
 }
 
 impl Summary {
@@ -120,7 +131,10 @@ impl Summary {
             let elements = [left, right].map(|half| element_of(self.cells[half.index()]));
             let (element, verdict) = monoid.product(elements[0], elements[1])?;
             let across = match verdict {
-                Verdict::Unsure => judge.selects(&[left], right, self.has_line_end(monoid))?,
+                Verdict::Unsure => {
+                    self.last_judged = Some(Place::InRule(rule));
+                    judge.selects(&[left], right, self.has_line_end(monoid))?
+                }
                 _ => verdict == Verdict::Selected,
             };
             let count = sum([self.count(left), self.count(right), across.into()])?;
@@ -211,6 +225,7 @@ impl Summary {
             }
             let ends_selected = match verdict {
                 Verdict::Unsure => {
+                    self.last_judged = Some(Place::InSequence(position));
                     judge.selects(&sequence[..position], symbol, self.has_line_end(monoid))?
                 }
                 _ => verdict == Verdict::Selected,

@@ -1,8 +1,8 @@
 //! Settles a line on which the automaton answered maybe, by expanding that line alone.
 
-use super::summary::Judge;
+use super::summary::{Judge, Place};
 use crate::error::Result;
-use crate::grammar::{Edges, Expander, Grammar, MAX_LINE, Symbol, line_too_long};
+use crate::grammar::{Edges, Expander, FIRST_RULE, Grammar, MAX_LINE, Symbol, line_too_long};
 use crate::pattern::Matcher;
 
 pub(super) struct Verifier<'a, 'p, S: Symbol> {
@@ -60,4 +60,32 @@ impl<S: Symbol> Judge<S> for Verifier<'_, '_, S> {
         self.bytes_expanded += self.line.len() as u64;
         Ok(self.matcher.is_match(&self.line)? != self.invert)
     }
+}
+
+/// The text before the first occurrence of `place`, and whether there is one. A rule that the text
+/// does not use is left out of the result.
+pub(super) fn text_before<S: Symbol>(
+    grammar: &Grammar<S>,
+    place: Place,
+) -> Result<(Grammar<u32>, bool)> {
+    let (rules, sequence) = (grammar.rules(), grammar.sequence());
+    let sought = match place {
+        Place::InSequence(position) => return Ok((grammar.part(&sequence[..position])?, true)),
+        Place::InRule(rule) => FIRST_RULE + rule,
+    };
+    let mut holds_it = vec![false; grammar.symbol_count()];
+    for (symbol, [left, right]) in (FIRST_RULE..).zip(rules) {
+        holds_it[symbol] = symbol == sought || holds_it[left.index()] || holds_it[right.index()];
+    }
+    let Some(position) = sequence.iter().position(|symbol| holds_it[symbol.index()]) else {
+        return Ok((grammar.part(sequence)?, false));
+    };
+    let (mut before, mut symbol) = (sequence[..position].to_vec(), sequence[position]);
+    while holds_it[symbol.index()] {
+        let [left, right] = rules[symbol.index() - FIRST_RULE];
+        let is_in_left = holds_it[left.index()];
+        before.extend((!is_in_left).then_some(left));
+        symbol = if is_in_left { left } else { right };
+    }
+    Ok((grammar.part(&before)?, true))
 }

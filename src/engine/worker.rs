@@ -8,7 +8,7 @@ use super::finding::{Context, Finding, Halt, Reporter, Want};
 use super::lifted::{LiftedBlock, LiftedSearch};
 use super::monoid::{Monoid, STARTING_FUEL};
 use super::summary::{Stop, Summary};
-use super::verify::Verifier;
+use super::verify::{Verifier, text_before};
 use super::{Query, Stats, Strategy, excerpt, scan, select};
 use crate::error::Result;
 use crate::format::slp::Content;
@@ -144,8 +144,18 @@ impl<'p> Worker<'p> {
         want: Want,
         reporter: &mut Reporter,
     ) -> Result<(), Halt> {
-        let Some(cuts) = self.summarise(query, grammar, want)? else {
-            return self.expand_and_scan(query, want, reporter, |emit| grammar.expand(emit));
+        let cuts = match (self.summarise(query, grammar, want), self.summary.last_judged) {
+            (Ok(Some(cuts)), _) => cuts,
+            (Ok(None), _) => {
+                return self.expand_and_scan(query, want, reporter, |emit| grammar.expand(emit));
+            }
+            // The lines before the one that is past a limit are reported, as a scan reports them.
+            (Err(error), Some(place)) if error.is_on_line() => {
+                let (before, is_in_text) = text_before(grammar, place)?;
+                self.search_grammar(query, &before, Hints::default(), want, reporter)?;
+                return if is_in_text { Err(error.into()) } else { Ok(()) };
+            }
+            (Err(error), _) => return Err(error.into()),
         };
         let tail = grammar.cut(&cuts.tail)?;
         let Some(head) = cuts.head else { return reporter.report(Finding::Fragment(tail)) };

@@ -221,5 +221,5 @@ fn copy_wide(pool: &[u8], slot: Slot, out: &mut [u8], at: usize) -> usize {
 }
 
 pub(crate) fn line_too_long() -> Error {
-    Error::refused("a line is too long to expand (the limit is 4 GiB, or the memory there is)")
+    Error::on_line("a line is too long to expand (the limit is 4 GiB, or the memory there is)")
 }

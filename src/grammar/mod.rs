@@ -117,10 +117,15 @@ impl<S: Symbol> Grammar<S> {
     }
 
     /// The text of `symbols`, as a grammar of its own.
-    pub(crate) fn cut(&self, symbols: &[S]) -> Result<Block> {
+    pub(crate) fn part(&self, symbols: &[S]) -> Result<Grammar<u32>> {
         let mut builder = Builder::default();
         builder.push_symbols(&self.rules, symbols);
-        builder.finish().map(Block::Wide)
+        builder.finish()
+    }
+
+    /// The same as a block.
+    pub(crate) fn cut(&self, symbols: &[S]) -> Result<Block> {
+        self.part(symbols).map(Block::Wide)
     }
 
     /// The text a byte at a time: slow, but with nothing to prepare, for a look at its start.

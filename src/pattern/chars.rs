@@ -1,4 +1,4 @@
-//! Characters as GNU grep sees them: decoding, case, the named classes and word boundaries.
+//! Characters as GNU grep sees them: decoding, the named classes and word boundaries.
 
 use std::sync::{LazyLock, OnceLock};
 
@@ -22,6 +22,12 @@ pub(super) fn set_of(ranges: impl IntoIterator<Item = (char, char)>) -> Set {
 pub(super) fn contains(set: &Set, c: char) -> bool {
     let ranges = set.ranges();
     ranges.get(ranges.partition_point(|range| range.end() < c)).is_some_and(|r| r.start() <= c)
+}
+
+/// The set's ASCII members and every other character, which is far cheaper to compile.
+pub(super) fn with_all_beyond_ascii(set: &Set) -> Set {
+    let ascii = set.iter().take_while(|range| range.start().is_ascii());
+    set_of(ascii.map(|range| (range.start(), range.end())).chain([('\u{80}', char::MAX)]))
 }
 
 /// A class in the notation of `regex-syntax`, which has the Unicode tables.
@@ -51,13 +57,6 @@ const NAMED_CLASSES: [(&str, &[u8], Option<&str>); 12] = [
     ("graph", b"!~", Some(r"[[^\p{Cn}\p{Cc}\s]\xA0\u2007\u202F]")),
     ("punct", b"!/:@[`{~", Some(r"[[^\p{Cn}\p{Cc}\s\p{Alphabetic}\d]\xA0\u2007\u202F]")),
 ];
-
-/// The lower-case letters that are not the lower case of their own upper case.
-const SECOND_LOWER_CASES: &str = "\u{b5}\u{131}\u{17f}\u{1c5}\u{1c8}\u{1cb}\u{1f2}\u{345}\u{3c2}\
-    \u{3d0}\u{3d1}\u{3d5}\u{3d6}\u{3f0}\u{3f1}\u{3f5}\u{1e9b}\u{1fbe}";
-
-/// No later character has case.
-pub(super) const LAST_CASED: char = '\u{1e943}';
 
 static UTF8_WORD: LazyLock<Set> = LazyLock::new(|| Encoding::Utf8.build_word_class());
 static UTF8_CLASSES: [OnceLock<Option<Set>>; NAMED_CLASSES.len()] = [const { OnceLock::new() }; _];
@@ -134,56 +133,6 @@ impl Encoding {
     pub(super) fn space_class(self) -> Set {
         self.named_class(b"space").expect("a POSIX class")
     }
-
-    /// C's `towupper`. GNU grep takes two characters for the same letter when this agrees.
-    pub(super) fn upper(self, c: char) -> char {
-        if c.is_ascii() || self == Self::Bytes {
-            return c.to_ascii_uppercase();
-        }
-        let mut upper = c.to_uppercase();
-        let shifted = |by| char::from_u32(c as u32 + by).unwrap_or(c);
-        match c as u32 {
-            _ if upper.len() == 1 => upper.next().unwrap_or(c),
-            // Greek with iota below has a one-character upper case beside the full one.
-            code @ 0x1f80..=0x1fa7 if code & 8 == 0 => shifted(8),
-            0x1fb3 | 0x1fc3 | 0x1ff3 => shifted(9),
-            _ => c,
-        }
-    }
-
-    /// All the characters that match `c` when case is ignored, if there are any others.
-    pub(super) fn counterparts(self, c: char) -> Option<Set> {
-        let upper = self.upper(c);
-        let mut candidates = vec![c, upper];
-        match self {
-            Self::Utf8 if !upper.is_ascii() || matches!(upper, 'I' | 'S') => {
-                candidates.extend(upper.to_lowercase().chain(SECOND_LOWER_CASES.chars()));
-            }
-            _ => candidates.push(upper.to_ascii_lowercase()),
-        }
-        candidates.retain(|&other| self.upper(other) == upper);
-        let has_others = candidates.iter().any(|&other| other != c);
-        has_others.then(|| set_of(candidates.into_iter().map(|c| (c, c))))
-    }
-
-    /// Adds the counterparts of every member.
-    pub(super) fn fold_case(self, set: &mut Set) {
-        let members = set.iter().flat_map(|range| range.start()..=range.end().min(LAST_CASED));
-        let cased = members.filter(|c| c.is_lowercase() || !c.to_lowercase().eq([*c]));
-        let added =
-            cased.filter_map(|c| self.counterparts(c)).flat_map(|set| set.ranges().to_vec());
-        set.union(&Set::new(added));
-    }
-}
-
-/// Whether Unicode's simple case folding, which is PCRE2's, joins two characters.
-pub(super) fn same_letter_in_unicode(a: char, b: char) -> bool {
-    if a == b || a.is_ascii() && b.is_ascii() {
-        return a.eq_ignore_ascii_case(&b);
-    }
-    let mut cases = set_of([(a, a)]);
-    cases.case_fold_simple();
-    contains(&cases, b)
 }
 
 #[inline]

@@ -1,6 +1,7 @@
 //! Messages that point at the fault in a pattern.
 
-use std::fmt::{self, Write};
+use std::borrow::Cow;
+use std::fmt::{self, Display, Write};
 
 /// How many characters of the pattern are shown on each side of the fault.
 const EXCERPT_RADIUS: usize = 40;
@@ -8,29 +9,51 @@ const EXCERPT_RADIUS: usize = 40;
 /// What a parser found wrong, and at which byte of its pattern.
 #[derive(Debug)]
 pub(super) struct Fault {
-    at: usize,
-    cause: &'static str,
+    pub(super) at: usize,
+    pub(super) cause: Cow<'static, str>,
 }
 
 pub(super) type Parsed<T> = Result<T, Fault>;
 
-pub(super) fn fault<T>(at: usize, cause: &'static str) -> Parsed<T> {
-    Err(Fault { at, cause })
+pub(super) fn fault<T>(at: usize, cause: impl Into<Cow<'static, str>>) -> Parsed<T> {
+    Err(Fault { at, cause: cause.into() })
 }
 
-/// Why a pattern is invalid or past a limit.
-///
+/// Why a list of patterns is invalid or past a limit. It shows as the first of its faults.
+#[derive(Debug, Clone)]
+pub struct PatternError(pub(super) Vec<BadPattern>);
+
+impl PatternError {
+    pub(crate) fn faults(&self) -> &[BadPattern] {
+        &self.0
+    }
+}
+
+impl From<BadPattern> for PatternError {
+    fn from(bad: BadPattern) -> Self {
+        Self(vec![bad])
+    }
+}
+
+impl Display for PatternError {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.first().map_or(Ok(()), |first| first.fmt(formatter))
+    }
+}
+
+impl std::error::Error for PatternError {}
+
 /// The message has three lines: the cause, the pattern, and a caret under the fault.
 #[derive(Debug, Clone)]
-pub struct PatternError {
-    cause: &'static str,
-    /// The pattern's place in the list, from 1, if there are several.
-    number: Option<usize>,
+pub(crate) struct BadPattern {
+    cause: Cow<'static, str>,
+    /// The pattern's place in the list, from 1. It is left out if there is no other.
+    pub(crate) number: Option<usize>,
     before: String,
     after: String,
 }
 
-impl PatternError {
+impl BadPattern {
     pub(super) fn new(fault: Fault, pattern: &[u8], number: Option<usize>) -> Self {
         let (before, after) = pattern.split_at(fault.at.min(pattern.len()));
         let reach = 4 * (EXCERPT_RADIUS + 1);
@@ -59,9 +82,9 @@ fn printable(bytes: &[u8]) -> Vec<String> {
     shown
 }
 
-impl fmt::Display for PatternError {
+impl Display for BadPattern {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.cause)?;
+        formatter.write_str(&self.cause)?;
         if let Some(number) = self.number {
             write!(formatter, " in pattern {number}")?;
         }
@@ -70,5 +93,3 @@ impl fmt::Display for PatternError {
         formatter.write_char('^')
     }
 }
-
-impl std::error::Error for PatternError {}

@@ -2,12 +2,12 @@
 
 use std::collections::HashMap;
 
-use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, Look, Repetition};
+use regex_syntax::hir::{Capture, Class, ClassBytes, ClassBytesRange, Hir, Look, Repetition};
 
+use super::PatternOptions;
 use super::chars::{Encoding, Set};
 use super::tree::{Edge, Node};
 use super::words::WordRule;
-use super::{PatternOptions, Syntax};
 
 /// How many nodes may be copied from groups to stand for their back-references.
 const COPY_ALLOWANCE: usize = 2_000;
@@ -28,15 +28,7 @@ pub(crate) struct Filter {
 impl Filter {
     pub(super) fn new(tree: &Node, options: &PatternOptions, word_rule: WordRule) -> Self {
         let mut lowering = Lowering::new(tree, options);
-        let edged;
-        let whole = match options.edges() {
-            Some([before, after]) => {
-                edged = Node::Concat(vec![Node::Look(before), tree.clone(), Node::Look(after)]);
-                &edged
-            }
-            None => tree,
-        };
-        let hir = lowering.lower(whole, Place { first: true, last: true });
+        let hir = lowering.lower_with_edges(tree, options);
         let mut exact = lowering.exact && !word_rule.affects_selection(tree, options.encoding());
         let looks = hir.properties().look_set();
         if tree.may_be_empty() {
@@ -53,9 +45,17 @@ impl Filter {
     }
 }
 
-/// The HIR of a tree that is known to be regular.
-pub(super) fn regular_hir(tree: &Node, options: &PatternOptions) -> Hir {
-    Lowering::new(tree, options).lower(tree, Place::INSIDE)
+/// HIR that has every match of the tree, with no regard to `-w` or `-x`. If it is exact, it has no
+/// others.
+pub(super) fn matches_of(tree: &Node, options: &PatternOptions) -> Filter {
+    let mut lowering = Lowering::new(tree, &PatternOptions { crlf: false, ..*options });
+    Filter { hir: lowering.lower(tree, Place::INSIDE), exact: lowering.exact }
+}
+
+/// For a regular tree: HIR whose first match is Perl's.
+pub(super) fn in_perl_order(tree: &Node, options: &PatternOptions) -> Hir {
+    let options = PatternOptions { crlf: false, ..*options };
+    Lowering { keeps_order: true, ..Lowering::new(tree, &options) }.lower_with_edges(tree, &options)
 }
 
 /// Whether nothing of the pattern comes before a node, and whether nothing comes after it.
@@ -72,10 +72,10 @@ impl Place {
 struct Lowering<'a> {
     encoding: Encoding,
     crlf: bool,
-    /// In Perl, a back-reference may ignore case though its group does not.
-    perl: bool,
-    /// The body of each group, or `None` if several groups share the number.
-    groups: HashMap<usize, Option<&'a Node>>,
+    /// Alternatives and repetitions keep the order in which Perl tries them.
+    keeps_order: bool,
+    /// The body of each group.
+    groups: HashMap<usize, &'a Node>,
     copy_allowance: usize,
     /// Set while a group stands for its back-reference, where its assertions need not hold.
     copying: bool,
@@ -85,22 +85,30 @@ struct Lowering<'a> {
 impl<'a> Lowering<'a> {
     fn new(tree: &'a Node, options: &PatternOptions) -> Self {
         let mut groups = HashMap::new();
-        if tree.contains(|node| matches!(node, Node::BackReference { .. })) {
+        if tree.has_back_reference() {
             tree.walk(&mut |node| {
                 if let Node::Group { number, sub } = node {
-                    groups.entry(*number).and_modify(|body| *body = None).or_insert(Some(&**sub));
+                    groups.insert(*number, &**sub);
                 }
             });
         }
         Self {
             encoding: options.encoding(),
             crlf: options.crlf,
-            perl: options.syntax == Syntax::Perl,
+            keeps_order: false,
             groups,
             copy_allowance: COPY_ALLOWANCE,
             copying: false,
             exact: true,
         }
+    }
+
+    fn lower_with_edges(&mut self, tree: &Node, options: &PatternOptions) -> Hir {
+        let Some([before, after]) = options.edges() else {
+            return self.lower(tree, Place { first: true, last: true });
+        };
+        let after = self.lower(&Node::Look(after), Place { first: false, last: true });
+        Hir::concat(vec![Hir::look(before), self.lower(tree, Place::INSIDE), after])
     }
 
     fn lower(&mut self, node: &Node, place: Place) -> Hir {
@@ -115,35 +123,38 @@ impl<'a> Lowering<'a> {
             Node::Look(look) => Hir::look(*look),
             Node::Concat(items) => self.concat(items, place),
             Node::Alternation(branches) => {
-                Hir::alternation(branches.iter().map(|branch| self.lower(branch, place)).collect())
+                Hir::alternation(branches.iter().map(|branch| self.branch(branch, place)).collect())
             }
-            Node::Repeat { sub, min, max, .. } => {
-                repeat(self.lower(sub, Place::INSIDE), *min, *max)
+            &Node::Repeat { ref sub, min, max, greedy } => {
+                let sub = Box::new(self.lower(sub, Place::INSIDE));
+                Hir::repetition(Repetition { min, max, greedy: greedy || !self.keeps_order, sub })
             }
             Node::Group { sub, .. } => self.lower(sub, place),
-            Node::Keep => Hir::empty(),
             Node::Atomic(sub) if place.last => self.lower(sub, place),
             Node::Atomic(sub) => {
                 let hir = self.lower(sub, Place::INSIDE);
                 self.inexact(hir)
             }
-            Node::BackReference { group, ignore_case } => {
-                let hir = self.copy_of_group(*group, *ignore_case).unwrap_or_else(anything);
+            Node::BackReference { group, .. } => {
+                let hir = self.copy_of_group(*group).unwrap_or_else(anything);
                 self.inexact(hir)
             }
-            Node::Call(_) => self.inexact(anything()),
+            Node::Anything => self.inexact(anything()),
             // At the pattern's edge, looking at text is as good as matching it.
-            Node::Ahead { sub, negated: false } if place.last && !self.crlf => {
+            Node::Ahead(sub) if place.last && !self.crlf => {
                 self.lower(sub, Place { first: false, last: true })
             }
-            Node::Behind { branches, negated: false } if place.first => Hir::alternation(
-                branches.iter().map(|(_, branch)| self.lower(branch, Place::INSIDE)).collect(),
-            ),
-            Node::Ahead { .. }
-            | Node::Behind { .. }
-            | Node::SearchStart
-            | Node::Skip
-            | Node::Captured(_) => self.inexact(Hir::empty()),
+            Node::Behind(sub) if place.first => self.lower(sub, Place::INSIDE),
+            Node::Ahead(_) | Node::Behind(_) | Node::Doubt => self.inexact(Hir::empty()),
+        }
+    }
+
+    fn branch(&mut self, node: &Node, place: Place) -> Hir {
+        let hir = self.lower(node, place);
+        // HIR would share the common start of branches, and so try them in another order.
+        match self.keeps_order {
+            true => Hir::capture(Capture { index: 1, name: None, sub: Box::new(hir) }),
+            false => hir,
         }
     }
 
@@ -156,7 +167,7 @@ impl<'a> Lowering<'a> {
         // In `(?=.*a).*` the look-ahead tells more than what follows it.
         if place.last {
             let optional = items.iter().rev().take_while(|item| item.may_be_empty()).count();
-            let is_ahead = |item: &Node| matches!(item, Node::Ahead { negated: false, .. });
+            let is_ahead = |item: &Node| matches!(item, Node::Ahead(_));
             let tail = items.len() - optional;
             if let Some(ahead) = items[tail..].iter().position(is_ahead) {
                 self.exact &= ahead + 1 == optional;
@@ -181,14 +192,14 @@ impl<'a> Lowering<'a> {
     }
 
     /// A back-reference matches only text that its group could match.
-    fn copy_of_group(&mut self, group: usize, ignore_case: bool) -> Option<Hir> {
-        let body = (*self.groups.get(&group)?)?;
+    fn copy_of_group(&mut self, group: usize) -> Option<Hir> {
+        let body = *self.groups.get(&group)?;
         if self.copying || self.copy_allowance == 0 {
             return None;
         }
         let cost = written_out_size(body);
         self.copy_allowance = self.copy_allowance.saturating_sub(cost);
-        if self.copy_allowance == 0 || ignore_case && self.perl {
+        if self.copy_allowance == 0 {
             return None;
         }
         self.copying = true;

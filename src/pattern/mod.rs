@@ -1,32 +1,38 @@
 //! GNU grep's patterns: what they mean, and how to match them in plain text.
 //!
 //! Every dialect is parsed to one tree. From it come a [`Filter`], the regular expression that the
-//! engine runs on grammars, and a [`Matcher`], which has the last word on a line.
+//! engine runs on grammars, and a [`Matcher`], which has the last word on a line. For a Perl
+//! pattern that is not regular, it asks PCRE2.
 
 mod backtrack;
+mod case;
 mod chars;
 mod error;
 mod filter;
+mod list;
 mod matcher;
 pub(crate) mod nfa;
+mod pcre2;
 mod syntax;
 #[cfg(test)]
 mod tests;
 mod tree;
 mod words;
 
-use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use regex_syntax::hir::{Hir, Look};
 
+use self::case::Case;
 use self::chars::{Encoding, ascii_look};
 pub(crate) use self::error::PatternError;
 pub(crate) use self::filter::Filter;
-pub(crate) use self::matcher::Matcher;
+pub(crate) use self::list::split_lines;
+pub(crate) use self::matcher::{Failure, Matcher};
 use self::matcher::{Regex, Strings};
-use self::syntax::ParsedList;
+pub(crate) use self::syntax::MAX_STRING_BYTES;
 use self::words::WordRule;
+use crate::system::{Collation, Locale};
 
 /// A list of more plain strings than this is not treated as a regular expression.
 const MAX_STRINGS_IN_REGEX: usize = 64;
@@ -49,7 +55,7 @@ pub enum Syntax {
 }
 
 /// How patterns are read and matched. The default is grep's in the C locale.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct PatternOptions {
     pub(crate) syntax: Syntax,
     /// `-i`
@@ -60,6 +66,10 @@ pub(crate) struct PatternOptions {
     pub(crate) whole_line: bool,
     /// Pattern and text are UTF-8, not bytes.
     pub(crate) utf8: bool,
+    /// In UTF-8, the upper case of `i` is `İ`.
+    pub(crate) turkish_case: bool,
+    /// The order of characters in ranges, if it may not be that of their code points.
+    pub(crate) collation: Option<&'static Collation>,
     /// `-z`: NUL ends a line, and a newline in the text is an ordinary byte.
     pub(crate) null_data: bool,
     /// A CR at the end of a line is no part of it.
@@ -67,6 +77,11 @@ pub(crate) struct PatternOptions {
 }
 
 impl PatternOptions {
+    pub(crate) fn in_locale(locale: Locale) -> Self {
+        let Locale { is_utf8, has_turkish_case, collation } = locale;
+        Self { utf8: is_utf8, turkish_case: has_turkish_case, collation, ..Self::default() }
+    }
+
     /// The byte that ends a line.
     pub(crate) fn terminator(&self) -> u8 {
         if self.null_data { 0 } else { b'\n' }
@@ -74,6 +89,15 @@ impl PatternOptions {
 
     fn encoding(&self) -> Encoding {
         if self.utf8 { Encoding::Utf8 } else { Encoding::Bytes }
+    }
+
+    /// `None` unless case is ignored.
+    fn case(&self) -> Option<Case> {
+        self.ignore_case.then_some(match (self.utf8, self.turkish_case) {
+            (false, _) => Case::Ascii,
+            (true, false) => Case::Unicode,
+            (true, true) => Case::Turkish,
+        })
     }
 
     /// What `-x` or `-w` demands before and after a match.
@@ -111,26 +135,18 @@ impl Pattern {
         patterns: &[impl AsRef<[u8]>],
         options: &PatternOptions,
     ) -> Result<Self, PatternError> {
-        let patterns: Vec<&[u8]> =
-            patterns.iter().flat_map(|item| item.as_ref().split(|&byte| byte == b'\n')).collect();
-        let strings = syntax::plain_strings(&patterns, options.syntax);
-        let word_rule = WordRule::new(strings.as_deref(), options);
-        let is_long = |strings: &[Cow<[u8]>]| {
-            strings.len() > MAX_STRINGS_IN_REGEX
-                || strings.iter().map(|string| string.len()).sum::<usize>()
-                    > MAX_STRING_BYTES_IN_FILTER
-        };
-        let (compiled, warnings) = if let Some(strings) = strings.filter(|strings| is_long(strings))
-        {
-            syntax::check_strings(&patterns)?;
-            (Compiled::Strings(Box::new(Strings::new(&strings, *options, word_rule))), Vec::new())
+        let patterns = patterns.iter().flat_map(|item| split_lines(item.as_ref()));
+        let strings = syntax::plain_strings(patterns.clone(), options.syntax)?;
+        let word_rule = WordRule::new(strings.as_ref(), options);
+        let long_list = strings.filter(|list| {
+            list.count > MAX_STRINGS_IN_REGEX || list.text.len() > MAX_STRING_BYTES_IN_FILTER
+        });
+        let (compiled, warnings) = if let Some(list) = long_list {
+            (Compiled::Strings(Box::new(Strings::new(list, *options, word_rule))), Vec::new())
         } else {
-            let ParsedList { tree, tree_for_spans, warnings } =
-                syntax::parse_list(&patterns, options)?;
-            (
-                Compiled::Regex(Box::new(Regex::new(tree, tree_for_spans, *options, word_rule))),
-                warnings,
-            )
+            let mut parsed = syntax::parse_list(patterns, options)?;
+            let warnings = std::mem::take(&mut parsed.warnings);
+            (Compiled::Regex(Box::new(Regex::new(parsed, *options, word_rule))), warnings)
         };
         Ok(Self { options: *options, warnings, compiled, filter: OnceLock::new() })
     }
@@ -163,5 +179,5 @@ impl Pattern {
 /// but the pattern's own. A newline is an ordinary byte, and back-references are refused.
 pub(crate) fn whole_word_hir(ere: &[u8], utf8: bool) -> Result<Hir, PatternError> {
     let options = PatternOptions { syntax: Syntax::Extended, utf8, ..PatternOptions::default() };
-    Ok(filter::regular_hir(&syntax::parse_regular(ere, &options)?, &options))
+    Ok(filter::matches_of(&syntax::parse_regular(ere, &options)?, &options).hir)
 }

@@ -1,15 +1,18 @@
 //! The tree that every dialect is parsed to. It says more than HIR can.
 
+use std::sync::Arc;
+
 use regex_syntax::hir::Look;
 
+use super::case::Case;
 use super::chars::{Encoding, Set};
 
 /// A piece of a pattern. Case folding is already applied, except to back-references.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Node {
     Literal(Vec<u8>),
-    /// One character of the set.
-    Set(Set),
+    /// One character of the set. Sets such as `\w` are large, so they are shared.
+    Set(Arc<Set>),
     /// `Start` and `End` are the line's ends. Unicode word looks follow glibc, not Unicode.
     Look(Look),
     Concat(Vec<Node>),
@@ -26,38 +29,33 @@ pub(super) enum Node {
     },
     BackReference {
         group: usize,
-        ignore_case: bool,
+        /// `None` unless case is ignored.
+        case: Option<Case>,
     },
-    Ahead {
-        sub: Box<Node>,
-        negated: bool,
-    },
-    /// Look-behind: each branch with its fixed length in characters.
-    Behind {
-        branches: Vec<(usize, Node)>,
-        negated: bool,
-    },
+    // The rest are Perl's. They only serve to make a filter, since PCRE2 does the matching.
+    /// `(?=...)`
+    Ahead(Box<Node>),
+    /// `(?<=...)`
+    Behind(Box<Node>),
     Atomic(Box<Node>),
-    /// `\K`: the reported match starts here.
-    Keep,
-    /// `\G`: holds where the search began.
-    SearchStart,
-    /// `(*SKIP)`: if what follows fails, the search resumes from here.
-    Skip,
-    /// Holds if the group has matched.
-    Captured(usize),
-    /// Runs a group as a subroutine. Group 0 is the whole pattern.
-    Call(usize),
+    /// Takes no text, and may fail.
+    Doubt,
+    /// May take any text, and may fail.
+    Anything,
 }
 
 impl Node {
     pub(super) const EMPTY: Self = Self::Concat(Vec::new());
     pub(super) const FAIL: Self = Self::Alternation(Vec::new());
 
-    /// One character, or under `ignore_case` any of its counterparts.
-    pub(super) fn character(c: char, encoding: Encoding, ignore_case: bool) -> Self {
-        if ignore_case && let Some(set) = encoding.counterparts(c) {
-            return Self::Set(set);
+    pub(super) fn set(set: Set) -> Self {
+        Self::Set(Arc::new(set))
+    }
+
+    /// One character, or if case is ignored any of its counterparts.
+    pub(super) fn character(c: char, encoding: Encoding, case: Option<Case>) -> Self {
+        if let Some(set) = case.and_then(|case| case.counterparts(c)) {
+            return Self::set(set);
         }
         let mut bytes = Vec::new();
         encoding.encode(c, &mut bytes);
@@ -97,9 +95,9 @@ impl Node {
             }
             Self::Repeat { sub, .. }
             | Self::Group { sub, .. }
-            | Self::Ahead { sub, .. }
+            | Self::Ahead(sub)
+            | Self::Behind(sub)
             | Self::Atomic(sub) => sub.walk(visit),
-            Self::Behind { branches, .. } => branches.iter().for_each(|(_, sub)| sub.walk(visit)),
             _ => {}
         }
     }
@@ -108,6 +106,20 @@ impl Node {
         let mut found = false;
         self.walk(&mut |node| found |= test(node));
         found
+    }
+
+    pub(super) fn has_back_reference(&self) -> bool {
+        self.contains(|node| matches!(node, Self::BackReference { .. }))
+    }
+
+    /// Whether only PCRE2 can match it.
+    pub(super) fn needs_pcre2(&self) -> bool {
+        use Node::*;
+        self.contains(|node| matches!(node, Ahead(_) | Behind(_) | Atomic(_) | Doubt | Anything))
+    }
+
+    pub(super) fn is_regular(&self) -> bool {
+        !self.needs_pcre2() && !self.has_back_reference()
     }
 
     /// False only if every match takes at least one byte.
@@ -156,7 +168,7 @@ impl Node {
             Self::Repeat { sub, .. } | Self::Group { sub, .. } | Self::Atomic(sub) => {
                 sub.mark_edge(edge, encoding, bytes);
             }
-            Self::BackReference { .. } | Self::Call(_) => bytes.fill(true),
+            Self::BackReference { .. } | Self::Anything => bytes.fill(true),
             _ => {}
         }
     }

@@ -2,7 +2,9 @@
 
 use std::ops::Range;
 
+use super::case::Case;
 use super::chars::{Encoding, is_ascii_word};
+use super::list::StringList;
 use super::tree::{Edge, Node};
 use super::{PatternOptions, Syntax};
 
@@ -18,19 +20,20 @@ pub(super) enum WordRule {
 
 impl WordRule {
     /// `strings` are what the patterns stand for, if they are all plain.
-    pub(super) fn new(strings: Option<&[impl AsRef<[u8]>]>, options: &PatternOptions) -> Self {
+    pub(super) fn new(strings: Option<&StringList>, options: &PatternOptions) -> Self {
         if !options.whole_word || options.whole_line || options.syntax == Syntax::Perl {
             return Self::Plain;
         }
         let Some(strings) = strings else { return Self::Retry };
-        let mut strings = strings.iter().map(AsRef::as_ref);
+        let mut strings = strings.iter();
         let first = strings.clone().next();
         let several = strings.clone().any(|string| Some(string) != first);
-        let folds_bytewise =
-            |c| Encoding::Utf8.counterparts(c).is_none_or(|cases| cases.is_ascii());
+        let folds_bytewise = |string: &str, case: Case| {
+            string.chars().all(|c| case.counterparts(c).is_none_or(|cases| cases.is_ascii()))
+        };
         let is_searched_bytewise = |string| {
             str::from_utf8(string)
-                .is_ok_and(|s| !options.ignore_case || s.chars().all(folds_bytewise))
+                .is_ok_and(|string| options.case().is_none_or(|case| folds_bytewise(string, case)))
         };
         let as_strings = match options.encoding() {
             Encoding::Bytes => several,
@@ -50,15 +53,14 @@ impl WordRule {
         let mut first_bytes = [false; 256];
         tree.mark_edge(Edge::First, encoding, &mut first_bytes);
         (0..=u8::MAX).any(|b| first_bytes[usize::from(b)] && !is_ascii_word(b))
-            && (encoding == Encoding::Utf8
-                || tree.contains(|node| matches!(node, Node::BackReference { .. })))
+            && (encoding == Encoding::Utf8 || tree.has_back_reference())
     }
 
     /// Whether an empty word can be found inside a character that is no part of a word, as happens
     /// when GNU grep sees nothing in the pattern that needs decoding.
     pub(super) fn looks_inside_characters(self, tree: &Node, options: &PatternOptions) -> bool {
         let needs_decoding = |node: &Node| match node {
-            Node::Set(set) => *set != Encoding::Utf8.any(),
+            Node::Set(set) => **set != Encoding::Utf8.any(),
             Node::Look(look) => regex_syntax::hir::LookSet::singleton(*look).contains_word(),
             _ => false,
         };

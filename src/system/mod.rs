@@ -6,6 +6,7 @@
 
 mod access_lists;
 mod closed_streams;
+mod collation;
 mod cpu;
 mod heap;
 mod locale;
@@ -17,9 +18,10 @@ mod threads;
 
 pub(crate) use access_lists::{access_list, set_access_list};
 pub(crate) use closed_streams::break_closed_streams;
+pub(crate) use collation::Collation;
 pub(crate) use cpu::{top_bits, with_best_instructions};
 pub(crate) use heap::prepare_heap;
-pub(crate) use locale::{adopt_locale, locale_is_utf8, wildcard_matches};
+pub(crate) use locale::{Locale, adopt_locale, wildcard_matches};
 pub(crate) use long_paths::{metadata, open, open_directory};
 pub use memory::Allocator;
 pub(crate) use memory::{report_exhaustion, usable_memory};

@@ -44,9 +44,9 @@ fn the_examples_in_the_docs_print_what_they_show() {
 }
 
 #[test]
+#[ignore = "needs the folder that SLPGREP_SHARED names"]
 fn covenants_problems_get_their_verdicts() {
-    let Some(shared) = shared() else { return };
-    let files = fs::read_dir(shared.join("grammars")).unwrap().map(|entry| entry.unwrap().path());
+    let files = fs::read_dir(shared().join("grammars")).unwrap().map(|entry| entry.unwrap().path());
     let problems: Vec<_> = files.filter(|path| path.extension() == Some("cfg".as_ref())).collect();
     assert_eq!(problems.len(), 20);
     for path in problems {

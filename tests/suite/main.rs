@@ -8,6 +8,8 @@ mod logs;
 mod manuals;
 mod pack;
 mod readme;
+#[path = "../../src/skip.rs"]
+mod skip;
 mod slp;
 mod support;
 mod value_patterns;

@@ -9,6 +9,8 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, fmt, fs, thread};
 
+pub use crate::skip::skip;
+
 pub const ZGREP: &str = env!("CARGO_BIN_EXE_zgrep");
 pub const SLP: &str = env!("CARGO_BIN_EXE_slp");
 pub const CFL: &str = env!("CARGO_BIN_EXE_cfl");
@@ -117,12 +119,6 @@ pub fn await_end(mut child: Child) -> Ran {
     collect(child)
 }
 
-/// Says why a test does nothing, past the test harness's capture of output.
-pub fn skip(reason: &str) {
-    let test = thread::current().name().unwrap_or("a test").to_owned();
-    io::stderr().write_all(format!("{test} skipped: {reason}\n").as_bytes()).unwrap();
-}
-
 /// Whether `grep` is the release of GNU's whose answers we give, and has a UTF-8 locale to use.
 pub fn has_gnu_grep() -> bool {
     let version = Command::new("grep").arg("--version").output();
@@ -130,25 +126,23 @@ pub fn has_gnu_grep() -> bool {
     if !found {
         skip("GNU grep 3.8 is not installed");
     }
-    found && has_utf8_locale()
+    found && UTF8_LOCALES.into_iter().all(has_locale)
 }
 
-pub fn has_utf8_locale() -> bool {
-    let charmap = Command::new("locale").arg("charmap").env("LC_ALL", "C.utf8").output();
+const UTF8_LOCALES: [&str; 2] = ["C.utf8", "en_US.UTF-8"];
+
+pub fn has_locale(name: &str) -> bool {
+    let charmap = Command::new("locale").arg("charmap").env("LC_ALL", name).output();
     let found = charmap.is_ok_and(|output| output.stdout == b"UTF-8\n");
     if !found {
-        skip("the locale C.utf8 is not installed");
+        skip(&format!("the locale {name} is not installed"));
     }
     found
 }
 
-/// The folder of material that is not part of a checkout.
-pub fn shared() -> Option<PathBuf> {
-    let folder = env::var_os("SLPGREP_SHARED").map(PathBuf::from);
-    if folder.is_none() {
-        skip("SLPGREP_SHARED is not set");
-    }
-    folder
+/// The folder of material that is not part of a checkout. Tests that need it are `#[ignore]`d.
+pub fn shared() -> PathBuf {
+    env::var_os("SLPGREP_SHARED").expect("SLPGREP_SHARED names a folder").into()
 }
 
 /// A pseudo-terminal, for a program to write a little to.

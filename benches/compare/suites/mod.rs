@@ -4,6 +4,7 @@ mod archive;
 mod flags;
 mod formats;
 mod hard;
+mod hunt;
 mod many;
 mod print;
 mod queries;
@@ -15,10 +16,11 @@ use crate::{Bench, Result};
 /// Each suite returns its tables.
 type Suite = fn(&Bench) -> Result<String>;
 
-pub const SUITES: [(&str, Suite); 9] = [
+pub const SUITES: [(&str, Suite); 10] = [
     ("queries", queries::run),
     ("print", print::run),
     ("hard", hard::run),
+    ("hunt", hunt::run),
     ("archive", archive::run),
     ("scale", scale::run),
     ("formats", formats::run),

@@ -19,7 +19,7 @@ use crate::cfl::grammar::{Alphabet, Grammar, Normal, parse_all};
 use crate::cfl::hedge;
 use crate::cfl::regular::{self, Regex, RegexError};
 use crate::cfl::syntax::Excerpt;
-use crate::system::locale_is_utf8;
+use crate::system::Locale;
 
 type Outcome<T = Answer> = Result<T, Failure>;
 
@@ -41,14 +41,14 @@ pub(super) fn answer(question: &Question, budget: &Budget) -> Outcome<Report> {
 }
 
 fn regex(source: &OsStr, budget: &Budget) -> Outcome<Regex> {
-    Ok(Regex::new(source.as_encoded_bytes(), locale_is_utf8(), budget)?)
+    Ok(Regex::new(source.as_encoded_bytes(), Locale::of_environment().is_utf8, budget)?)
 }
 
 fn regex_for(grammar: &Grammar, source: &OsStr, budget: &Budget) -> Outcome<Regex> {
     Ok(Regex::for_words_over(
         &grammar.alphabet,
         source.as_encoded_bytes(),
-        locale_is_utf8(),
+        Locale::of_environment().is_utf8,
         budget,
     )?)
 }

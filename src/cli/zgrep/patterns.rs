@@ -1,16 +1,24 @@
 //! The patterns of a run, gathered from arguments and files.
 
+use std::borrow::Cow;
 use std::ffi::{OsStr, OsString};
-use std::fs;
+use std::fs::File;
 use std::io::{self, Read};
+use std::ops::Range;
 
 use crate::bom;
-use crate::pattern::{Pattern, PatternError, PatternOptions, Syntax};
+use crate::escape::Escaped;
+use crate::pattern::{
+    MAX_STRING_BYTES, Pattern, PatternError, PatternOptions, Syntax, split_lines,
+};
 
 #[derive(Debug, Default)]
 pub(super) struct PatternList {
     /// Each pattern, and a newline after it.
     text: Vec<u8>,
+    count: usize,
+    /// Each file's name, and the numbers that its patterns have in the list, from 1.
+    files: Vec<(OsString, Range<usize>)>,
     /// The first line of a file that has a CR after other text.
     line_with_cr: Option<FileLine>,
     /// The first line of a file that is empty, and the first that is so but for a CR.
@@ -25,16 +33,18 @@ impl PatternList {
     pub(super) fn add(&mut self, patterns: &[u8]) {
         self.text.extend_from_slice(patterns);
         self.text.push(b'\n');
+        self.count += split_lines(patterns).count();
     }
 
     /// Adds one pattern for each line of a file. An empty file has none.
-    pub(super) fn add_file(&mut self, name: &OsStr, text: &[u8]) {
+    pub(super) fn add_file(&mut self, name: &OsStr, mut text: Vec<u8>) {
         if text.is_empty() {
             return;
         }
-        let lines = text.strip_suffix(b"\n").unwrap_or(text);
-        self.add(lines);
-        for (number, line) in (1..).zip(lines.split(|&byte| byte == b'\n')) {
+        text.extend((!text.ends_with(b"\n")).then_some(b'\n'));
+        let first_number = self.count + 1;
+        for (number, line) in (1..).zip(split_lines(&text[..text.len() - 1])) {
+            self.count += 1;
             let first = match line {
                 [] => &mut self.blank_lines[0],
                 [b'\r'] => &mut self.blank_lines[1],
@@ -43,6 +53,9 @@ impl PatternList {
             };
             first.get_or_insert_with(|| (name.to_owned(), number));
         }
+        self.files.push((name.to_owned(), first_number..self.count + 1));
+        // A list may be a gigabyte, which is not to be copied.
+        if self.text.is_empty() { self.text = text } else { self.text.append(&mut text) }
     }
 
     pub(super) fn line_with_cr(&self) -> Option<&FileLine> {
@@ -58,15 +71,29 @@ impl PatternList {
     }
 
     fn patterns(&self) -> impl Iterator<Item = &[u8]> {
-        self.text.split_inclusive(|&byte| byte == b'\n').map(|line| &line[..line.len() - 1])
+        split_lines(&self.text).take(self.count)
     }
 
     pub(super) fn compile(&self, options: &PatternOptions) -> Result<Pattern, PatternError> {
-        let patterns = self.patterns().map(|pattern| match pattern {
-            [rest @ .., b'\r'] if options.crlf => rest,
-            _ => pattern,
-        });
-        Pattern::new(&patterns.collect::<Vec<_>>(), options)
+        let without_cr = |pattern| <[u8]>::strip_suffix(pattern, b"\r").unwrap_or(pattern);
+        match options.crlf {
+            true => Pattern::new(&Vec::from_iter(self.patterns().map(without_cr)), options),
+            false => Pattern::new(self.text.strip_suffix(b"\n").as_slice(), options),
+        }
+    }
+
+    /// A message for each bad pattern. One that came from a file is named by its line.
+    pub(super) fn messages(&self, error: &PatternError) -> impl Iterator<Item = String> {
+        error.faults().iter().cloned().map(|mut bad| {
+            let number = bad.number.unwrap_or(1);
+            match self.files.iter().find(|(_, numbers)| numbers.contains(&number)) {
+                Some((name, numbers)) => {
+                    bad.number = None;
+                    format!("{}:{}: {bad}", Escaped::name(name), number - numbers.start + 1)
+                }
+                None => bad.to_string(),
+            }
+        })
     }
 
     /// The cases in which grep sees that no line can be selected, and reads no input.
@@ -99,11 +126,22 @@ impl PatternList {
 ///
 /// With `honour_bom`, a byte-order mark is dropped, and UTF-16 becomes UTF-8.
 pub(super) fn read_list(name: &OsStr, honour_bom: bool) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
+    // UTF-16 may take twice the room. Reading stops there, so that an endless file is refused.
+    let (most, mut bytes) = (2 * MAX_STRING_BYTES as u64 + 2, Vec::new());
     if name == "-" {
-        io::stdin().read_to_end(&mut bytes)?;
+        io::stdin().take(most + 1).read_to_end(&mut bytes)?;
     } else {
-        bytes = fs::read(name)?;
+        let file = File::open(name)?;
+        bytes.try_reserve_exact(file.metadata()?.len().min(most) as usize + 1)?;
+        file.take(most + 1).read_to_end(&mut bytes)?;
     }
-    Ok(if honour_bom { bom::decode(&bytes).into_owned() } else { bytes })
+    if bytes.len() as u64 > most {
+        return Err(io::Error::other("the list is too big: over 1 GiB of strings"));
+    }
+    Ok(match honour_bom.then(|| bom::decode(&bytes)) {
+        Some(decoded) if matches!(decoded, Cow::Owned(_)) || decoded.len() < bytes.len() => {
+            decoded.into_owned()
+        }
+        _ => bytes,
+    })
 }

@@ -23,7 +23,7 @@ pub(super) fn run(settings: &Settings) -> Status {
     let pattern = match settings.patterns.compile(&settings.pattern_options) {
         Ok(pattern) => pattern,
         Err(error) => {
-            ZGREP.say(error);
+            settings.patterns.messages(&error).for_each(|message| ZGREP.say(message));
             return Status::Trouble;
         }
     };

@@ -183,9 +183,9 @@ fn pattern_options(Flags { matching, own, .. }: &Flags) -> Result<PatternOptions
         ignore_case: matching.ignore_case,
         whole_word: matching.word_regexp,
         whole_line: matching.line_regexp,
-        utf8: system::locale_is_utf8(),
         null_data: matching.null_data,
         crlf: own.crlf,
+        ..PatternOptions::in_locale(system::Locale::of_environment())
     })
 }
 
@@ -230,7 +230,7 @@ fn patterns(
     {
         match id {
             "regexp" => list.add(value.as_bytes()),
-            _ => list.add_file(value, &read(flags, value)?),
+            _ => list.add_file(value, read(flags, value)?),
         }
     }
     Ok(list)

@@ -19,6 +19,7 @@ use std::{fs, thread};
 use super::{Format, Reader, Remark, Source};
 use crate::error::Result;
 use crate::grammar::Block;
+use crate::skip::skip;
 
 /// All that reading an input gives.
 #[derive(Debug, Default)]
@@ -115,11 +116,6 @@ fn golden_folder() -> PathBuf {
 
 fn golden(name: &str) -> Vec<u8> {
     fs::read(golden_folder().join(name)).unwrap()
-}
-
-/// Says why a test does less than it could, past the harness's capture of output.
-fn skip(reason: &str) {
-    writeln!(std::io::stderr(), "skipped: {reason}").unwrap();
 }
 
 /// What a shell command makes of `input`; `None`, with a note, if its program is missing.

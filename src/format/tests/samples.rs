@@ -60,11 +60,10 @@ fn golden_files_give_their_originals() {
 }
 
 #[test]
+#[ignore = "needs the folder that SLPGREP_SHARED names"]
 fn shared_samples_give_their_originals() {
-    match std::env::var_os("SLPGREP_SHARED") {
-        Some(shared) => check_every_row(&Path::new(&shared).join("formats/samples")),
-        None => skip("SLPGREP_SHARED is not set"),
-    }
+    let shared = std::env::var_os("SLPGREP_SHARED").expect("SLPGREP_SHARED names a folder");
+    check_every_row(&Path::new(&shared).join("formats/samples"));
 }
 
 /// Every offset near either end, and a spread of those between.

@@ -1,5 +1,5 @@
-//! The matcher of last resort. It knows all that automata do not: back-references, look-around,
-//! glibc's word boundaries, and where the longest match ends.
+//! The matcher of last resort. It knows what automata do not: back-references, and glibc's word
+//! boundaries.
 //!
 //! Once a line has proved hard it remembers the states that it has tried, which keeps regular
 //! patterns linear. Other patterns get a fixed amount of work, and then an error.
@@ -9,13 +9,9 @@ mod memo;
 mod program;
 mod steps;
 
-use std::ops::Range;
-
-use regex_automata::util::prefilter::Prefilter;
-
 use self::memo::Memo;
 pub(super) use self::program::Program;
-use self::program::{Address, MATCH_START, Slot, Step};
+use self::program::{Address, Slot, Step};
 use crate::error::Result;
 
 const UNSET: usize = usize::MAX;
@@ -40,37 +36,34 @@ enum Frame {
         slot: Slot,
         value: usize,
     },
-    /// Drops the call records from this index on.
-    Uncall(usize),
-    SkipTo(usize),
 }
 
 /// The state of searches in one line.
 pub(super) struct Backtracker<'a> {
     program: &'a Program,
-    /// Finds the places where a match can start, faster than the program's first bytes do.
-    starts: Option<&'a Prefilter>,
     stack: Vec<Frame>,
     slots: Vec<usize>,
-    /// For each call: its group, the address to return to, and the caller's slots.
-    calls: Vec<usize>,
     memo: Memo,
     work: u64,
     memo_threshold: u64,
     work_limit: u64,
     search_start: usize,
-    /// No match starts before this.
     next_start: usize,
 }
 
+/// What came of the tries from one place, besides their matches.
+pub(super) struct Explored {
+    pub(super) steps: usize,
+    /// If there was no match, none starts before this either.
+    pub(super) next_start: usize,
+}
+
 impl<'a> Backtracker<'a> {
-    pub(super) fn new(program: &'a Program, starts: Option<&'a Prefilter>) -> Self {
+    pub(super) fn new(program: &'a Program) -> Self {
         Self {
             program,
-            starts,
             stack: Vec::new(),
             slots: vec![UNSET; program.slot_count],
-            calls: Vec::new(),
             memo: Memo::default(),
             work: 0,
             memo_threshold: 0,
@@ -87,99 +80,32 @@ impl<'a> Backtracker<'a> {
         self.memo.reset();
         self.work = 0;
         self.memo_threshold = scaled(MEMO_THRESHOLD);
-        self.work_limit = if self.program.linear { u64::MAX } else { scaled(WORK_LIMIT) };
+        // With the memo, a regular pattern takes at most its own size in steps for each byte.
+        self.work_limit = if self.program.group_slots == 0 { u64::MAX } else { scaled(WORK_LIMIT) };
     }
 
-    pub(super) fn is_match(&mut self, line: &[u8]) -> Result<bool> {
-        self.begin(line);
-        Ok(self.search(line, 0, true)?.is_some())
-    }
-
-    /// The leftmost match at or after `from`: Perl's first or POSIX's longest.
-    pub(super) fn find(&mut self, line: &[u8], from: usize) -> Result<Option<Range<usize>>> {
-        self.search(line, from, self.program.perl)
-    }
-
-    /// The ends of all matches that start at `start`, with no regard to `-w` or `-x`, in order.
-    pub(super) fn all_ends(
+    /// Offers the ends of the matches that start at `start`, in a search that began at
+    /// `search_start`. `offer` answers with the least end that is still of interest.
+    pub(super) fn explore(
         &mut self,
         line: &[u8],
         start: usize,
-        ends: &mut Vec<usize>,
-    ) -> Result<()> {
-        self.begin(line);
-        ends.clear();
-        self.explore(line, start, |found| {
-            ends.push(found.end);
-            0
-        })?;
-        ends.sort_unstable();
-        Ok(())
-    }
-
-    fn search(
-        &mut self,
-        line: &[u8],
-        from: usize,
-        take_first: bool,
-    ) -> Result<Option<Range<usize>>> {
-        let program = self.program;
-        (self.search_start, self.next_start) = (from, from);
-        while let Some(start) = self.candidate(line) {
-            self.next_start = start + 1;
-            if !program.may_start(line, start, start == from) {
-                continue;
-            }
-            self.memo.prune_before(start);
-            let mut best: Option<Range<usize>> = None;
-            self.explore(line, start, |found| {
-                if best.as_ref().is_none_or(|best| found.end > best.end)
-                    && program.may_end(line, found.end)
-                {
-                    best = Some(found);
-                }
-                best.as_ref().map_or(0, |best| if take_first { usize::MAX } else { best.end + 1 })
-            })?;
-            if best.is_some() {
-                return Ok(best);
-            }
-        }
-        Ok(None)
-    }
-
-    /// The next place where a match may start.
-    #[inline]
-    fn candidate(&self, line: &[u8]) -> Option<usize> {
-        let (from, rest) = (self.next_start, line.get(self.next_start..)?);
-        match (self.starts, &self.program.first_bytes) {
-            (Some(starts), _) => Some(starts.find(line, (from..line.len()).into())?.start),
-            (_, Some(first)) => {
-                Some(from + rest.iter().position(|&byte| first[usize::from(byte)])?)
-            }
-            _ => Some(from),
-        }
-    }
-
-    /// Offers the matches that start at `start`, in Perl's order. `offer` answers with the least
-    /// end that is still of interest.
-    fn explore(
-        &mut self,
-        line: &[u8],
-        start: usize,
-        mut offer: impl FnMut(Range<usize>) -> usize,
-    ) -> Result<()> {
+        search_start: usize,
+        mut offer: impl FnMut(usize) -> usize,
+    ) -> Result<Explored> {
+        let work_before = self.work;
+        (self.search_start, self.next_start) = (search_start, start);
+        self.memo.prune_before(start);
         self.stack.clear();
-        self.calls.clear();
-        self.slots[..self.program.group_slots.end].fill(UNSET);
-        self.slots[MATCH_START] = start;
+        self.slots[..self.program.group_slots].fill(UNSET);
         let (mut next, mut least_end) = (Some((0, start)), 0);
         while let Some((address, at)) = next {
             if let Some(end) = self.advance(line, address, at)? {
-                least_end = offer(self.slots[MATCH_START]..end);
+                least_end = offer(end);
             }
             next = if least_end > line.len() { None } else { self.go_back(line, least_end) };
         }
-        Ok(())
+        Ok(Explored { steps: (self.work - work_before) as usize, next_start: self.next_start })
     }
 
     /// Undoes everything since the last open choice that could reach `least_end`, and takes it.
@@ -205,11 +131,6 @@ impl<'a> Backtracker<'a> {
                     return Some((address, at));
                 }
                 Frame::Restore { slot, value } => self.slots[slot] = value,
-                Frame::Uncall(len) => self.calls.truncate(len),
-                Frame::SkipTo(at) => {
-                    self.next_start = self.next_start.max(at);
-                    return None;
-                }
             }
         }
     }

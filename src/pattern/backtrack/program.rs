@@ -1,24 +1,19 @@
 //! The backtracker's instructions.
 
-use std::ops::Range;
+use std::sync::Arc;
 
 use regex_syntax::hir::Look;
 
-use crate::pattern::chars::{self, Encoding, Set, look_holds};
-use crate::pattern::words::WordRule;
+use crate::pattern::case::Case;
+use crate::pattern::chars::{self, Encoding, Set};
 
 /// An index into [`Program::steps`].
 pub(super) type Address = usize;
 /// An index into the backtracker's registers, whose changes are undone when it goes back.
 pub(super) type Slot = usize;
 
-/// Where the reported match starts.
-pub(super) const MATCH_START: Slot = 0;
-/// The record of the innermost subroutine call.
-pub(super) const CURRENT_CALL: Slot = 1;
 /// A group has three slots: its last match's start and end, and where its open attempt began.
 pub(super) const SLOTS_PER_GROUP: usize = 3;
-pub(super) const FIRST_GROUP_SLOT: Slot = 2;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Step {
@@ -26,21 +21,16 @@ pub(super) enum Step {
     /// One character of the numbered class.
     One(usize),
     /// As many characters of the class as possible, then fewer.
-    Many {
-        class: usize,
-        memoize: bool,
-    },
+    Many(usize),
     Look(Look),
     /// Goes to `first`, and should that fail to `second`.
     Fork {
         first: Address,
         second: Address,
-        memoize: bool,
     },
     Jump(Address),
     Fail,
     SavePosition(Slot),
-    RestorePosition(Slot),
     /// Leaves a loop whose round, begun at the saved position, took nothing.
     LeaveIfEmpty {
         began: Slot,
@@ -49,23 +39,8 @@ pub(super) enum Step {
     CloseGroup(Slot),
     BackReference {
         group: Slot,
-        ignore_case: bool,
+        case: Option<Case>,
     },
-    Captured(Slot),
-    /// Notes how many choices are open, for a later `Cut`.
-    Mark(Slot),
-    /// Forgets the choices opened since the `Mark`.
-    Cut(Slot),
-    /// Moves back by this many characters.
-    Back(usize),
-    SearchStart,
-    Skip,
-    Call {
-        group: usize,
-        entry: Address,
-    },
-    /// Ends a call, if the innermost one is to this group.
-    Return(usize),
     Match,
 }
 
@@ -73,11 +48,11 @@ pub(super) enum Step {
 #[derive(Debug)]
 pub(super) struct Class {
     single_bytes: [bool; 256],
-    pub(super) multibyte: Option<Set>,
+    pub(super) multibyte: Option<Arc<Set>>,
 }
 
 impl Class {
-    pub(super) fn new(set: &Set, encoding: Encoding) -> Self {
+    pub(super) fn new(set: &Arc<Set>, encoding: Encoding) -> Self {
         let last_single = if encoding == Encoding::Utf8 { 0x7f } else { 0xff };
         let mut single_bytes = [false; 256];
         for range in set.iter().take_while(|range| range.start() as usize <= last_single) {
@@ -108,23 +83,11 @@ pub(in crate::pattern) struct Program {
     pub(super) reach: Vec<usize>,
     pub(super) classes: Vec<Class>,
     pub(super) slot_count: usize,
-    /// The slots of the groups that something refers to. Other groups are not recorded.
-    pub(super) group_slots: Range<Slot>,
-    /// What `-x` or `-w` demands before and after a match.
-    pub(super) edges: Option<[Look; 2]>,
-    pub(in crate::pattern) word_rule: WordRule,
-    /// The retry of `-w` decides which lines are selected, and not only what is printed.
-    pub(in crate::pattern) retry_selects: bool,
-    pub(super) may_start_inside_character: bool,
-    /// The bytes that a match can start with, unless it can be empty.
-    pub(super) first_bytes: Option<[bool; 256]>,
+    /// This many slots, from the first, record the groups that something refers to.
+    pub(super) group_slots: usize,
     /// The `Many` that the pattern opens with. If a match fails, so would any from within its run.
     pub(super) leading_run: Option<Address>,
     pub(super) encoding: Encoding,
-    /// Perl takes the first match that it finds, POSIX the longest.
-    pub(super) perl: bool,
-    /// With the memo, the work is at most the program's size for each byte of the line.
-    pub(super) linear: bool,
 }
 
 impl Program {
@@ -136,17 +99,5 @@ impl Program {
             Step::One(class) => self.classes[class].take(line, at).is_none(),
             _ => false,
         }
-    }
-
-    #[inline]
-    pub(super) fn may_start(&self, line: &[u8], at: usize, resuming: bool) -> bool {
-        (self.may_start_inside_character || !self.encoding.splits_character(line, at))
-            && (resuming && self.word_rule == WordRule::Resume
-                || self.edges.is_none_or(|[before, _]| look_holds(before, line, at)))
-    }
-
-    #[inline]
-    pub(in crate::pattern) fn may_end(&self, line: &[u8], at: usize) -> bool {
-        self.edges.is_none_or(|[_, after]| look_holds(after, line, at))
     }
 }

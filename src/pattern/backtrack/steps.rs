@@ -1,9 +1,10 @@
 //! What each instruction does.
 
-use super::program::{Address, CURRENT_CALL, FIRST_GROUP_SLOT, Program, Slot, Step};
+use super::program::{Address, Slot, Step};
 use super::{Backtracker, Frame, UNSET};
 use crate::error::{Error, Result};
-use crate::pattern::chars::{Encoding, look_holds, same_letter_in_unicode};
+use crate::pattern::case::Case;
+use crate::pattern::chars::look_holds;
 
 /// What a look-up in the memo counts for, in steps.
 const MEMO_COST: u64 = 16;
@@ -28,12 +29,11 @@ impl Backtracker<'_> {
             let moved = match program.steps[here] {
                 Step::Byte(byte) => (line.get(at) == Some(&byte)).then_some(at + 1),
                 Step::One(class) => program.classes[class].take(line, at),
-                Step::Many { class, memoize } => self.many(line, here, at, class, memoize)?,
+                Step::Many(class) => self.many(line, here, at, class)?,
                 Step::Look(look) => look_holds(look, line, at).then_some(at),
-                Step::Fork { first, second, memoize } => {
+                Step::Fork { first, second } => {
                     self.check_limits()?;
-                    if memoize && self.work > self.memo_threshold && !self.is_first_visit(here, at)
-                    {
+                    if self.work > self.memo_threshold && !self.is_first_visit(here, at) {
                         return Ok(None);
                     }
                     if !program.rules_out(second, line, at) {
@@ -50,28 +50,12 @@ impl Backtracker<'_> {
                     address = if self.slots[began] == at { to } else { address };
                     continue;
                 }
-                Step::Call { group, entry } => {
-                    self.call(group, address)?;
-                    address = entry;
-                    continue;
-                }
-                Step::Return(group) => {
-                    address = self.finish_call(group).unwrap_or(address);
-                    continue;
-                }
                 Step::Fail => None,
                 Step::Match => return Ok(Some(at)),
-                Step::RestorePosition(slot) => Some(self.slots[slot]),
-                Step::BackReference { group, ignore_case } => {
+                Step::BackReference { group, case } => {
                     self.check_limits()?;
-                    self.back_reference(line, at, group, ignore_case)
+                    self.back_reference(line, at, group, case)
                 }
-                Step::Captured(group) => (self.slots[group] != UNSET).then_some(at),
-                Step::Back(count) => (0..count).try_fold(at, |at, _| {
-                    self.work += 1;
-                    Some(at - program.encoding.decode_last(&line[..at])?.1)
-                }),
-                Step::SearchStart => (at == self.search_start).then_some(at),
                 Step::SavePosition(slot) => {
                     self.set(slot, at);
                     continue;
@@ -80,18 +64,6 @@ impl Backtracker<'_> {
                     self.set(group, self.slots[group + 2]);
                     self.set(group + 1, at);
                     self.set(group + 2, UNSET);
-                    continue;
-                }
-                Step::Mark(slot) => {
-                    self.set(slot, self.stack.len() + 1);
-                    continue;
-                }
-                Step::Cut(slot) => {
-                    self.cut(self.slots[slot]);
-                    continue;
-                }
-                Step::Skip => {
-                    self.stack.push(Frame::SkipTo(at));
                     continue;
                 }
             };
@@ -107,14 +79,12 @@ impl Backtracker<'_> {
         address: Address,
         floor: usize,
         class: usize,
-        memoize: bool,
     ) -> Result<Option<usize>> {
         self.check_limits()?;
         let class = &self.program.classes[class];
         // Runs after a recorded group rarely recur with the same group, so the memo would be a loss.
-        let memoize = memoize
-            && self.work > self.memo_threshold
-            && self.slots[self.program.group_slots.clone()].iter().all(|&slot| slot == UNSET);
+        let memoize = self.work > self.memo_threshold
+            && self.slots[..self.program.group_slots].iter().all(|&slot| slot == UNSET);
         if memoize && !self.is_first_visit(address, floor) {
             return Ok(None);
         }
@@ -139,26 +109,21 @@ impl Backtracker<'_> {
         line: &[u8],
         at: usize,
         group: Slot,
-        ignore_case: bool,
+        case: Option<Case>,
     ) -> Option<usize> {
         let mut wanted = line.get(self.slots[group]..self.slots[group + 1])?;
         let mut rest = &line[at..];
-        if !ignore_case {
+        let Some(case) = case else {
             let differs = wanted.first().is_some_and(|first| rest.first() != Some(first));
             self.work += if differs { 0 } else { wanted.len() as u64 / 16 };
             return (!differs && rest.starts_with(wanted)).then_some(at + wanted.len());
-        }
-        let Program { encoding, perl, .. } = *self.program;
+        };
+        let encoding = self.program.encoding;
         while !wanted.is_empty() {
             self.work += 1;
             let (wanted_len, rest_len) = match (encoding.decode(wanted), encoding.decode(rest)) {
                 (Some((a, a_len)), Some((b, b_len))) => {
-                    let same = if perl && encoding == Encoding::Utf8 {
-                        same_letter_in_unicode(a, b)
-                    } else {
-                        encoding.upper(a) == encoding.upper(b)
-                    };
-                    same.then_some((a_len, b_len))?
+                    (case.upper(a) == case.upper(b)).then_some((a_len, b_len))?
                 }
                 _ => (wanted.first() == rest.first()).then_some((1, 1))?,
             };
@@ -172,39 +137,8 @@ impl Backtracker<'_> {
         self.stack.push(Frame::Restore { slot, value });
     }
 
-    /// Drops the choices above `height`, and keeps what must still be undone.
-    fn cut(&mut self, height: usize) {
-        self.work += (self.stack.len() - height) as u64;
-        let is_choice =
-            |frame: &mut Frame| !matches!(frame, Frame::Restore { .. } | Frame::Uncall(_));
-        self.stack.extract_if(height.., is_choice).for_each(drop);
-    }
-
-    fn call(&mut self, group: usize, return_to: Address) -> Result<()> {
-        self.work += self.slots.len() as u64;
-        let record = self.calls.len();
-        self.stack.push(Frame::Uncall(record));
-        self.calls.extend([group, return_to]);
-        self.calls.extend_from_slice(&self.slots[CURRENT_CALL..]);
-        self.set(CURRENT_CALL, record);
-        self.check_limits()
-    }
-
-    /// If the innermost call is to `group`, gives the caller its slots back and returns its address.
-    fn finish_call(&mut self, group: usize) -> Option<Address> {
-        let record = self.slots[CURRENT_CALL];
-        self.calls.get(record).filter(|&&called| called == group)?;
-        for slot in CURRENT_CALL..self.slots.len() {
-            let saved = self.calls[record + 2 + slot - CURRENT_CALL];
-            if saved != self.slots[slot] {
-                self.set(slot, saved);
-            }
-        }
-        Some(self.calls[record + 1])
-    }
-
     fn is_first_visit(&mut self, address: Address, at: usize) -> bool {
-        let groups = &self.slots[FIRST_GROUP_SLOT..self.program.group_slots.end];
+        let groups = &self.slots[..self.program.group_slots];
         self.work += MEMO_COST + 8 * groups.len() as u64;
         self.memo.is_first_visit(address, at, groups, at == self.search_start)
     }
@@ -212,13 +146,9 @@ impl Backtracker<'_> {
     #[inline]
     fn check_limits(&self) -> Result<()> {
         if self.work > self.work_limit {
-            Err(Error::refused(
-                "exceeded the backtracking limit: the pattern is too costly on a line",
-            ))
-        } else if self.stack.len().max(self.calls.len()) > MAX_PENDING {
-            Err(Error::refused(
-                "exceeded the backtracking memory limit: a line is too long for the pattern",
-            ))
+            Err(Error::pattern_too_costly())
+        } else if self.stack.len() > MAX_PENDING {
+            Err(Error::too_many_choices())
         } else {
             Ok(())
         }

@@ -1,4 +1,4 @@
-//! The filter as a lazy DFA that runs over many lines at once.
+//! The lazy DFAs: the filter, which runs over many lines at once, and two that find matches in one.
 
 use std::ops::{Range, RangeInclusive};
 
@@ -7,17 +7,20 @@ use regex_automata::hybrid::dfa::{Cache, DFA};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
 use regex_automata::util::look::LookMatcher;
 use regex_automata::util::start;
-use regex_automata::{Anchored, Input, MatchErrorKind};
-use regex_syntax::hir::{Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look, Repetition};
+use regex_automata::{Anchored, Input, MatchErrorKind, MatchKind};
+use regex_syntax::hir::{
+    Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look, LookSet, Repetition,
+};
 
 use super::sweep::{Machine, Progress};
-use crate::error::{Error, Result};
-use crate::pattern::chars::{ascii_look, set_of};
+use crate::pattern::chars::{ascii_look, set_of, with_all_beyond_ascii};
 use crate::pattern::filter::repeat;
 use crate::pattern::nfa::Answer;
 
 /// Each thread's table of states grows on demand up to this size, and is then started afresh.
 const CACHE_BYTES: usize = 24 << 20;
+/// A larger NFA is not built to find matches in a line: the backtracker starts sooner.
+const MAX_OPTIONAL_NFA_BYTES: usize = 4 << 20;
 /// A class with more ranges than this is slow to compile and has many states.
 const MAX_EXACT_RANGES: usize = 40;
 
@@ -41,24 +44,19 @@ pub(super) struct Automaton {
 }
 
 impl Automaton {
-    pub(super) fn new(filter: &Hir, terminator: u8) -> Result<Self> {
-        let mut loose_beyond_ascii = false;
-        let hir = for_many_lines(filter, terminator, &mut loose_beyond_ascii);
-        let mut looks = LookMatcher::new();
-        looks.set_line_terminator(terminator);
-        let config = thompson::Config::new()
-            .utf8(false)
-            .which_captures(WhichCaptures::None)
-            .nfa_size_limit(None)
-            .look_matcher(looks);
-        let nfa = thompson::Compiler::new().configure(config).build_from_hir(&hir);
-        let nfa = nfa.map_err(Error::refused)?;
+    pub(super) fn new(filter: &Hir, terminator: u8) -> Option<Self> {
+        let mut loosener = Loosener { terminator, drops_word_looks: false, has_loosened: false };
+        let hir = loosener.for_many_lines(filter);
+        let nfa = thompson::Compiler::new()
+            .configure(nfa_config(terminator))
+            .build_from_hir(&hir)
+            .ok()?;
         let config = DFA::config()
             .cache_capacity(CACHE_BYTES + 4 * nfa.memory_usage())
             .skip_cache_capacity_check(true)
             .unicode_word_boundary(true);
-        let dfa = DFA::builder().configure(config).build_from_nfa(nfa).map_err(Error::refused)?;
-        Ok(Self { dfa, loose_beyond_ascii })
+        let dfa = DFA::builder().configure(config).build_from_nfa(nfa).ok()?;
+        Some(Self { dfa, loose_beyond_ascii: loosener.has_loosened })
     }
 
     pub(super) fn cache(&self) -> Cache {
@@ -86,6 +84,36 @@ impl Automaton {
             },
         }
     }
+}
+
+fn nfa_config(terminator: u8) -> thompson::Config {
+    let mut looks = LookMatcher::new();
+    looks.set_line_terminator(terminator);
+    thompson::Config::new().utf8(false).which_captures(WhichCaptures::None).look_matcher(looks)
+}
+
+/// Has every match of `hir` that starts at a given place. It gives up at a Unicode word look in
+/// text that is not ASCII.
+pub(super) fn anchored_dfa(hir: &Hir) -> Option<DFA> {
+    optional_dfa(hir, nfa_config(b'\n'))
+}
+
+/// Reads a line backwards, and matches wherever a match of `hir` starts, and perhaps elsewhere.
+pub(super) fn backward_dfa(hir: &Hir, terminator: u8) -> Option<DFA> {
+    let mut loosener = Loosener { terminator, drops_word_looks: true, has_loosened: false };
+    optional_dfa(&loosener.for_many_lines(hir), nfa_config(terminator).reverse(true))
+}
+
+/// It gives up for good once its states no longer fit.
+fn optional_dfa(hir: &Hir, config: thompson::Config) -> Option<DFA> {
+    let config = config.nfa_size_limit(Some(MAX_OPTIONAL_NFA_BYTES));
+    let nfa = thompson::Compiler::new().configure(config).build_from_hir(hir).ok()?;
+    let config = DFA::config()
+        .match_kind(MatchKind::All)
+        .cache_capacity(CACHE_BYTES)
+        .minimum_cache_clear_count(Some(0))
+        .unicode_word_boundary(true);
+    DFA::builder().configure(config).build_from_nfa(nfa).ok()
 }
 
 /// The automaton, a byte at a time.
@@ -146,41 +174,54 @@ impl Machine for Stepper<'_> {
     }
 }
 
-/// The filter, made to stay within one line of a buffer and to be cheap to compile.
-fn for_many_lines(hir: &Hir, terminator: u8, loosened: &mut bool) -> Hir {
-    let mut each = |items: &[Hir]| -> Vec<Hir> {
-        items.iter().map(|item| for_many_lines(item, terminator, loosened)).collect()
-    };
-    match hir.kind() {
-        HirKind::Literal(literal) if literal.0.contains(&terminator) => Hir::fail(),
-        HirKind::Class(Class::Bytes(set)) => {
-            let mut set = set.clone();
-            set.difference(&ClassBytes::new([ClassBytesRange::new(terminator, terminator)]));
-            Hir::class(Class::Bytes(set))
-        }
-        HirKind::Class(Class::Unicode(set)) => {
-            let mut set = set.clone();
-            if set.ranges().len() > MAX_EXACT_RANGES && !set.is_ascii() {
-                *loosened = true;
-                set.union(&set_of([('\u{80}', char::MAX)]));
+struct Loosener {
+    terminator: u8,
+    /// If not, the automaton stops at text that is not ASCII.
+    drops_word_looks: bool,
+    /// The result may match more of such text.
+    has_loosened: bool,
+}
+
+impl Loosener {
+    /// The filter, made to stay within one line of a buffer and to be cheap to compile.
+    fn for_many_lines(&mut self, hir: &Hir) -> Hir {
+        let terminator = self.terminator;
+        match hir.kind() {
+            HirKind::Literal(literal) if literal.0.contains(&terminator) => Hir::fail(),
+            HirKind::Class(Class::Bytes(set)) => {
+                let mut set = set.clone();
+                set.difference(&ClassBytes::new([ClassBytesRange::new(terminator, terminator)]));
+                Hir::class(Class::Bytes(set))
             }
-            set.difference(&set_of([(terminator.into(), terminator.into())]));
-            Hir::class(Class::Unicode(set))
+            HirKind::Class(Class::Unicode(set)) => {
+                let is_large = set.ranges().len() > MAX_EXACT_RANGES && !set.is_ascii();
+                self.has_loosened |= is_large;
+                let mut set = if is_large { with_all_beyond_ascii(set) } else { set.clone() };
+                set.difference(&set_of([(terminator.into(), terminator.into())]));
+                Hir::class(Class::Unicode(set))
+            }
+            HirKind::Look(Look::Start) => Hir::look(Look::StartLF),
+            HirKind::Look(Look::End) => Hir::look(Look::EndLF),
+            HirKind::Look(half @ (Look::WordStartHalfUnicode | Look::WordEndHalfUnicode)) => {
+                self.has_loosened = true;
+                Hir::look(ascii_look(*half))
+            }
+            &HirKind::Look(look)
+                if self.drops_word_looks && LookSet::singleton(look).contains_word_unicode() =>
+            {
+                Hir::empty()
+            }
+            HirKind::Repetition(repetition) => {
+                interval(self.for_many_lines(&repetition.sub), repetition.min, repetition.max)
+            }
+            HirKind::Concat(items) => {
+                Hir::concat(items.iter().map(|item| self.for_many_lines(item)).collect())
+            }
+            HirKind::Alternation(branches) => Hir::alternation(
+                branches.iter().map(|branch| self.for_many_lines(branch)).collect(),
+            ),
+            _ => hir.clone(),
         }
-        HirKind::Look(Look::Start) => Hir::look(Look::StartLF),
-        HirKind::Look(Look::End) => Hir::look(Look::EndLF),
-        HirKind::Look(half @ (Look::WordStartHalfUnicode | Look::WordEndHalfUnicode)) => {
-            *loosened = true;
-            Hir::look(ascii_look(*half))
-        }
-        HirKind::Repetition(repetition) => interval(
-            for_many_lines(&repetition.sub, terminator, loosened),
-            repetition.min,
-            repetition.max,
-        ),
-        HirKind::Concat(items) => Hir::concat(each(items)),
-        HirKind::Alternation(branches) => Hir::alternation(each(branches)),
-        _ => hir.clone(),
     }
 }
 

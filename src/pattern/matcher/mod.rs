@@ -2,10 +2,14 @@
 
 mod automaton;
 mod choice;
+mod ends;
 mod lines;
+mod perl;
 mod regex;
 mod required;
 mod spans;
+mod starts;
+mod string_table;
 mod strings;
 mod sweep;
 
@@ -25,9 +29,27 @@ const BATCH: usize = 4 * sweep::ROUND;
 /// The lengths of batch that are worth a sweep and a mark for each byte.
 const SWEEPABLE: Range<usize> = 256..1 << 20;
 
+/// A line of a text that could not be judged. All the lines before it were.
+#[derive(Debug)]
+pub(crate) struct Failure {
+    pub(crate) line_start: usize,
+    pub(crate) error: Error,
+}
+
+impl Failure {
+    fn at(line_start: usize) -> impl Fn(Error) -> Self {
+        move |error| Self { line_start, error }
+    }
+
+    /// For a failure in the part of a text that starts at `offset`.
+    fn after(offset: usize) -> impl Fn(Self) -> Self {
+        move |Self { line_start, error }| Self { line_start: offset + line_start, error }
+    }
+}
+
 /// One thread's means of searching with a [`Pattern`]. It keeps what it learns, so reuse it.
 ///
-/// Its methods fail only when a line takes the backtracker past its limits. Where they take `text`,
+/// Its methods fail only when a line takes backtracking past its limits. Where they take `text`,
 /// that is whole lines, of which the last may lack its terminator. Lines are given and returned
 /// without their terminators.
 pub(crate) struct Matcher<'a> {
@@ -63,7 +85,7 @@ impl<'a> Matcher<'a> {
         let line = self.lines.content(line);
         match self.backend() {
             Backend::Regex(regex) => regex.is_match(line),
-            Backend::Strings(strings) => strings.is_match(line),
+            Backend::Strings(strings) => Ok(strings.is_match(line)),
         }
     }
 
@@ -74,7 +96,10 @@ impl<'a> Matcher<'a> {
         let line = self.lines.content(line);
         match self.backend() {
             Backend::Regex(regex) => regex.spans(line, spans),
-            Backend::Strings(strings) => strings.spans(line, spans),
+            Backend::Strings(strings) => {
+                strings.spans(line, spans);
+                Ok(())
+            }
         }
     }
 
@@ -86,13 +111,13 @@ impl<'a> Matcher<'a> {
         &mut self,
         text: &[u8],
         mut from: usize,
-    ) -> Result<Option<Range<usize>>> {
+    ) -> Result<Option<Range<usize>>, Failure> {
         if let Backend::Regex(regex) = self.backend() {
             return regex.find_line(text, from);
         }
         while from < text.len() {
             let line = self.lines.starting_at(text, from);
-            if self.is_match(&text[line.clone()])? {
+            if self.is_match(&text[line.clone()]).map_err(Failure::at(line.start))? {
                 return Ok(Some(line));
             }
             from = line.end + 1;
@@ -104,13 +129,13 @@ impl<'a> Matcher<'a> {
     pub(crate) fn matching_lines(
         &mut self,
         text: &[u8],
-    ) -> impl Iterator<Item = Result<Range<usize>>> {
-        let (mut from, mut found, mut failure) = (0, VecDeque::new(), None::<Error>);
+    ) -> impl Iterator<Item = Result<Range<usize>, Failure>> {
+        let (mut from, mut found, mut failure) = (0, VecDeque::new(), None);
         std::iter::from_fn(move || {
             while found.is_empty() && from < text.len() {
                 let batch = self.lines.batch(text, from, BATCH);
                 let keep = |line: Range<usize>| found.push_back(from + line.start..from + line.end);
-                failure = self.search_batch(batch, true, keep).err();
+                failure = self.search_batch(batch, true, keep).err().map(Failure::after(from));
                 from = if failure.is_some() { text.len() } else { from + batch.len() };
             }
             found.pop_front().map(Ok).or_else(|| failure.take().map(Err))
@@ -118,11 +143,12 @@ impl<'a> Matcher<'a> {
     }
 
     /// How many lines match.
-    pub(crate) fn count_lines(&mut self, text: &[u8]) -> Result<u64> {
+    pub(crate) fn count_lines(&mut self, text: &[u8]) -> Result<u64, Failure> {
         let (mut count, mut from) = (0, 0);
         while from < text.len() {
             let batch = self.lines.batch(text, from, BATCH);
-            let unreported = self.search_batch(batch, false, |_| count += 1)?;
+            let unreported =
+                self.search_batch(batch, false, |_| count += 1).map_err(Failure::after(from))?;
             (count, from) = (count + unreported, from + batch.len());
         }
         Ok(count)
@@ -134,16 +160,18 @@ impl<'a> Matcher<'a> {
         batch: &[u8],
         report_all: bool,
         mut report: impl FnMut(Range<usize>),
-    ) -> Result<u64> {
+    ) -> Result<u64, Failure> {
         let mut marks = std::mem::take(&mut self.marks);
         let (mut from, mut unreported) = (0, 0);
-        if self.sweep(batch, &mut marks)? {
+        if self.sweep(batch, &mut marks) {
             let marks = &marks[..batch.len()];
             let wanted = if report_all { sweep::YES } else { sweep::MAYBE };
             for end in memchr::memchr2_iter(wanted, sweep::MAYBE, marks) {
                 let line = self.lines.ending_at(batch, from, end);
                 from = end + 1;
-                if marks[end] == sweep::YES || self.is_match(&batch[line.clone()])? {
+                if marks[end] == sweep::YES
+                    || self.is_match(&batch[line.clone()]).map_err(Failure::at(line.start))?
+                {
                     report(line);
                 }
             }
@@ -162,9 +190,9 @@ impl<'a> Matcher<'a> {
     }
 
     /// Marks the lines of a batch, unless another way of searching promises better.
-    fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> Result<bool> {
+    fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> bool {
         if !SWEEPABLE.contains(&batch.len()) {
-            return Ok(false);
+            return false;
         }
         match self.backend() {
             Backend::Regex(regex) => regex.sweep(batch, marks),

@@ -1,5 +1,5 @@
 //! Searches for a regular expression in three stages, each slower and more exact than the last:
-//! required strings, the filter's automaton, and the backtracker.
+//! required strings, the filter's automaton, and the search for a match itself.
 
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -7,17 +7,19 @@ use std::sync::OnceLock;
 use regex_automata::hybrid::dfa::Cache;
 use regex_syntax::hir::{Hir, Look};
 
+use super::Failure;
 use super::automaton::{Automaton, Scan, Stepper};
 use super::choice::{COST_OF_BYTE, COST_OF_STOP, COST_OF_TRANSITION, Choice};
 use super::lines::Lines;
+use super::perl::{PerlFinder, PerlPlan};
 use super::required::Required;
-use super::spans::SpanFinder;
+use super::spans::{SpanFinder, SpanPlan};
 use super::sweep::Sweeper;
-use crate::error::{Error, Result};
-use crate::pattern::backtrack::Program;
+use crate::error::Result;
+use crate::pattern::syntax::ParsedList;
 use crate::pattern::tree::Node;
 use crate::pattern::words::WordRule;
-use crate::pattern::{Filter, PatternOptions, Syntax};
+use crate::pattern::{Filter, PatternOptions};
 
 /// Few lines can hold a match this long, so its large automaton is not built until one does.
 const LONG_MATCH: usize = 1000;
@@ -31,9 +33,11 @@ pub(in crate::pattern) struct Regex {
     options: PatternOptions,
     word_rule: WordRule,
     plan: OnceLock<Plan>,
-    automaton: OnceLock<Result<Automaton, String>>,
-    program: OnceLock<Program>,
-    program_for_spans: OnceLock<Program>,
+    automaton: OnceLock<Option<Automaton>>,
+    /// For `tree` and for `tree_for_spans`.
+    span_plans: [OnceLock<SpanPlan>; 2],
+    perl: Option<PerlPlan>,
+    is_regular: bool,
 }
 
 #[derive(Debug)]
@@ -49,20 +53,20 @@ struct Plan {
 
 impl Regex {
     pub(in crate::pattern) fn new(
-        tree: Node,
-        tree_for_spans: Option<Node>,
+        ParsedList { tree, tree_for_spans, perl, .. }: ParsedList,
         options: PatternOptions,
         word_rule: WordRule,
     ) -> Self {
         Self {
+            is_regular: tree.is_regular(),
             tree,
             tree_for_spans,
             word_rule,
-            program_for_spans: OnceLock::new(),
             options,
             plan: OnceLock::new(),
             automaton: OnceLock::new(),
-            program: OnceLock::new(),
+            span_plans: Default::default(),
+            perl: perl.map(PerlPlan::new),
         }
     }
 
@@ -89,18 +93,21 @@ impl Regex {
         })
     }
 
-    fn program(&self, for_spans: bool) -> &Program {
-        let (tree, program) = match &self.tree_for_spans {
-            Some(tree) if for_spans => (tree, &self.program_for_spans),
-            _ => (&self.tree, &self.program),
+    fn span_finder(&self, to_print: bool) -> SpanFinder<'_> {
+        let (tree, plan) = match &self.tree_for_spans {
+            Some(tree) if to_print => (tree, &self.span_plans[1]),
+            _ => (&self.tree, &self.span_plans[0]),
         };
-        program.get_or_init(|| Program::new(tree, &self.options, self.word_rule))
+        SpanFinder::new(
+            tree,
+            plan.get_or_init(|| SpanPlan::new(tree, &self.options, self.word_rule)),
+        )
     }
 
-    fn automaton(&self) -> Result<&Automaton> {
+    /// `None` if it would be too large.
+    fn automaton(&self) -> Option<&Automaton> {
         let build = || Automaton::new(&self.plan().hir, self.options.terminator());
-        let built = self.automaton.get_or_init(|| build().map_err(|error| error.to_string()));
-        built.as_ref().map_err(Error::refused)
+        self.automaton.get_or_init(build).as_ref()
     }
 }
 
@@ -111,6 +118,7 @@ pub(super) struct RegexMatcher<'a> {
     automaton: Option<(&'a Automaton, Cache)>,
     verifier: Option<SpanFinder<'a>>,
     span_finder: Option<SpanFinder<'a>>,
+    perl_finder: Option<PerlFinder<'a>>,
     sweeper: Sweeper<Stepper<'a>>,
     choice: Choice,
 }
@@ -124,29 +132,53 @@ impl<'a> RegexMatcher<'a> {
             automaton: None,
             verifier: None,
             span_finder: None,
+            perl_finder: None,
             sweeper: Sweeper::Unused,
             choice: Choice::default(),
         }
     }
 
     pub(super) fn spans(&mut self, line: &[u8], spans: &mut Vec<Range<usize>>) -> Result<()> {
-        let finder = self.span_finder.get_or_insert_with(|| {
-            // The filter starts before the match if it stands for a look-behind.
-            let same_starts =
-                self.regex.options.syntax != Syntax::Perl && self.regex.tree_for_spans.is_none();
-            let starts =
-                self.plan.required.as_ref().filter(|required| required.whole && same_starts);
-            SpanFinder::new(self.regex.program(true), starts.map(|required| &required.finder))
-        });
-        finder.spans(line, spans)
+        match self.perl_finder() {
+            Some(finder) => finder.spans(line, spans),
+            None => self
+                .span_finder
+                .get_or_insert_with(|| self.regex.span_finder(true))
+                .spans(line, spans),
+        }
     }
 
     #[inline]
-    fn scan(&mut self, text: &[u8], span: Range<usize>, anchored: bool) -> Result<Scan> {
+    fn perl_finder(&mut self) -> Option<&mut PerlFinder<'a>> {
+        let Regex { tree, perl, options, .. } = self.regex;
+        let plan = perl.as_ref()?;
+        Some(self.perl_finder.get_or_insert_with(|| PerlFinder::new(tree, plan, options)))
+    }
+
+    /// Whether a line that the filter lets through matches.
+    fn verify(&mut self, line: &[u8]) -> Result<bool> {
+        // Which lines a regular pattern selects does not depend on the dialect.
+        let regex = self.regex;
+        if !regex.is_regular
+            && let Some(finder) = self.perl_finder()
+        {
+            let verdict = finder.is_match(line);
+            // Our backtracker remembers its failures, so it may get through where PCRE2 cannot.
+            if verdict.is_ok() || regex.tree.needs_pcre2() {
+                return verdict;
+            }
+        }
+        self.verifier.get_or_insert_with(|| regex.span_finder(false)).is_match(line)
+    }
+
+    #[inline]
+    fn scan(&mut self, text: &[u8], span: Range<usize>, anchored: bool) -> Scan {
         let (automaton, cache) = match &mut self.automaton {
             Some(ready) => ready,
             unready => {
-                let automaton = self.regex.automaton()?;
+                let Some(automaton) = self.regex.automaton() else {
+                    return Scan::Undecided(span.start);
+                };
                 unready.insert((automaton, automaton.cache()))
             }
         };
@@ -154,7 +186,7 @@ impl<'a> RegexMatcher<'a> {
         let scan = automaton.scan(cache, text, span, anchored);
         let read = cache.search_total_len().saturating_sub(read_before);
         self.choice.cost += COST_OF_STOP + COST_OF_BYTE * read;
-        Ok(scan)
+        scan
     }
 
     /// The verdict on a line, given what the automaton found in it.
@@ -165,10 +197,7 @@ impl<'a> RegexMatcher<'a> {
         match scan {
             Scan::Nothing => Ok(false),
             Scan::Match(_) if self.plan.exact && (!loose || line.is_ascii()) => Ok(true),
-            _ => self
-                .verifier
-                .get_or_insert_with(|| SpanFinder::new(self.regex.program(false), None))
-                .is_match(line),
+            _ => self.verify(line),
         }
     }
 
@@ -202,7 +231,7 @@ impl<'a> RegexMatcher<'a> {
         if line.len() < self.plan.shortest {
             return Ok(false);
         }
-        let scan = self.scan(line, from..line.len(), self.plan.anchored)?;
+        let scan = self.scan(line, from..line.len(), self.plan.anchored);
         self.confirm(scan, line)
     }
 
@@ -211,7 +240,7 @@ impl<'a> RegexMatcher<'a> {
         &mut self,
         text: &[u8],
         mut from: usize,
-    ) -> Result<Option<Range<usize>>> {
+    ) -> Result<Option<Range<usize>>, Failure> {
         while from < text.len() {
             let (line, matches) = match &self.plan.required {
                 Some(required) => {
@@ -224,16 +253,16 @@ impl<'a> RegexMatcher<'a> {
                         self.lines.content(&text[line.clone()]),
                         found,
                         required,
-                    )?;
+                    );
                     self.choice.cost += COST_OF_STOP;
                     (line, matches)
                 }
-                None => match self.next_candidate(text, from)? {
+                None => match self.next_candidate(text, from) {
                     Some(candidate) => candidate,
                     None => break,
                 },
             };
-            if matches {
+            if matches.map_err(Failure::at(line.start))? {
                 return Ok(Some(line));
             }
             from = line.end + 1;
@@ -243,29 +272,29 @@ impl<'a> RegexMatcher<'a> {
 
     /// The next line that the automaton does not rule out, or simply the next, and if it matches.
     #[inline]
-    fn next_candidate(&mut self, text: &[u8], from: usize) -> Result<Option<(Range<usize>, bool)>> {
+    fn next_candidate(&mut self, text: &[u8], from: usize) -> Option<(Range<usize>, Result<bool>)> {
         // An anchored search gives up early in most lines, and a CR must be taken off first.
         if self.plan.anchored || self.regex.options.crlf || self.plan.shortest > LONG_MATCH {
             let line = self.lines.starting_at(text, from);
-            let matches = self.matches_from(self.lines.content(&text[line.clone()]), 0)?;
-            return Ok(Some((line, matches)));
+            let matches = self.matches_from(self.lines.content(&text[line.clone()]), 0);
+            return Some((line, matches));
         }
-        let scan = self.scan(text, from..self.lines.last_end(text), false)?;
-        let (Scan::Match(at) | Scan::Undecided(at)) = scan else { return Ok(None) };
+        let scan = self.scan(text, from..self.lines.last_end(text), false);
+        let (Scan::Match(at) | Scan::Undecided(at)) = scan else { return None };
         let line = self.lines.around(text, from, at);
-        let matches = self.confirm(scan, &text[line.clone()])?;
-        Ok(Some((line, matches)))
+        let matches = self.confirm(scan, &text[line.clone()]);
+        Some((line, matches))
     }
 
     /// Marks the lines of a batch, unless skipping most of their bytes does better.
-    pub(super) fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> Result<bool> {
+    pub(super) fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> bool {
         if !self.choice.should_sweep(batch.len()) {
-            return Ok(false);
+            return false;
         }
         let stepper =
-            || Ok(Stepper::new(self.regex.automaton()?, self.plan.anchored, self.plan.exact));
-        let transitions = self.sweeper.sweep(batch, marks, &self.regex.options, stepper)?;
+            || Some(Stepper::new(self.regex.automaton()?, self.plan.anchored, self.plan.exact));
+        let transitions = self.sweeper.sweep(batch, marks, &self.regex.options, stepper);
         self.choice.cost += COST_OF_TRANSITION * transitions.unwrap_or(0);
-        Ok(transitions.is_some())
+        transitions.is_some()
     }
 }

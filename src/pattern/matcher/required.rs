@@ -17,9 +17,7 @@ type Strings = Vec<Vec<u8>>;
 #[derive(Debug)]
 pub(super) struct Required {
     pub(super) finder: Prefilter,
-    /// Every match is one of the strings.
-    pub(super) whole: bool,
-    /// And to find one is to find a match.
+    /// To find one is to find a match.
     pub(super) sufficient: bool,
 }
 
@@ -27,15 +25,10 @@ impl Required {
     pub(super) fn new(hir: &Hir) -> Option<Self> {
         let Facts { language, required } = Facts::of(hir);
         let language = language.filter(|strings| is_searchable(strings));
-        let whole = language.is_some();
-        let sufficient = whole && hir.properties().look_set().is_empty();
+        let sufficient = language.is_some() && hir.properties().look_set().is_empty();
         let strings =
             language.or(required).filter(|s| sufficient || frequency(s) <= MAX_FREQUENCY)?;
-        Some(Self {
-            finder: Prefilter::new(MatchKind::LeftmostFirst, &strings)?,
-            whole,
-            sufficient,
-        })
+        Some(Self { finder: Prefilter::new(MatchKind::LeftmostFirst, &strings)?, sufficient })
     }
 }
 

@@ -1,91 +1,118 @@
 //! Searches for a long list of plain strings.
 
 use std::cmp::Reverse;
-use std::ops::Range;
+use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 
 use aho_corasick::automaton::{Automaton, StateID};
 use aho_corasick::nfa::contiguous::NFA;
-use aho_corasick::{Anchored, Input, Match};
-use rustc_hash::FxHashSet;
+use aho_corasick::{Anchored, Input};
 
+use super::string_table::{Sieve, StringSet};
 use super::sweep::{Machine, Progress, Sweeper};
-use crate::error::{Error, Result};
-use crate::pattern::chars::{is_ascii_word, look_holds};
+use crate::pattern::case::Case;
+use crate::pattern::chars::{Encoding, is_ascii_word, look_holds};
+use crate::pattern::list::StringList;
 use crate::pattern::nfa::Answer;
 use crate::pattern::tree::Node;
 use crate::pattern::words::{self, WordRule};
 use crate::pattern::{Filter, MAX_STRING_BYTES_IN_FILTER, PatternOptions, Syntax, syntax};
 
+/// The automaton of a longer list is slow to build, and too large for the processor's caches.
+const MAX_BYTES_IN_AUTOMATON: usize = 64 << 10;
+/// Hashing may read a string's length of text at every place, so a list with a longer one still
+/// gets the automaton, up to the second size.
+const MAX_HASHED_LEN: usize = 4 << 10;
+const MAX_BYTES_WITH_LONG_STRING: usize = 32 << 20;
+
 #[derive(Debug)]
 pub(in crate::pattern) struct Strings {
-    /// Each string followed by a newline, in upper case if case is ignored.
-    list: Vec<u8>,
+    /// In upper case if case is ignored.
+    list: StringList,
     has_empty: bool,
     options: PatternOptions,
     word_rule: WordRule,
-    automaton: OnceLock<Result<NFA, String>>,
-    whole_lines: OnceLock<FxHashSet<Box<[u8]>>>,
+    finder: OnceLock<Finder>,
+    set: OnceLock<StringSet>,
+}
+
+#[derive(Debug)]
+enum Finder {
+    Automaton(Box<NFA>),
+    Sieve(Sieve),
 }
 
 impl Strings {
     pub(in crate::pattern) fn new(
-        strings: &[impl AsRef<[u8]>],
+        mut list: StringList,
         options: PatternOptions,
         word_rule: WordRule,
     ) -> Self {
-        let mut list = Vec::new();
-        for string in strings.iter().map(AsRef::as_ref) {
-            if options.ignore_case {
-                push_upper_case(string, &options, &mut list, |_, _| {});
-            } else {
-                list.extend_from_slice(string);
-            }
-            list.push(b'\n');
+        if let Some(case) = options.case() {
+            push_upper_case(&std::mem::take(&mut list.text), case, &mut list.text, |_, _| {});
         }
-        let has_empty = strings.iter().any(|string| string.as_ref().is_empty());
-        Self {
-            list,
-            has_empty,
-            options,
-            word_rule,
-            automaton: OnceLock::new(),
-            whole_lines: OnceLock::new(),
-        }
+        let has_empty =
+            list.text.starts_with(b"\n") || memchr::memmem::find(&list.text, b"\n\n").is_some();
+        Self { list, has_empty, options, word_rule, finder: OnceLock::new(), set: OnceLock::new() }
     }
 
     /// The list as a regular expression, unless it is too long or would give other answers.
     pub(in crate::pattern) fn filter(&self) -> Option<Filter> {
-        if self.list.len() > MAX_STRING_BYTES_IN_FILTER {
+        if self.list.text.len() > MAX_STRING_BYTES_IN_FILTER {
             return None;
         }
         let options = PatternOptions { syntax: Syntax::Fixed, ..self.options };
         // A stray byte would match inside a character, which folding the text's case has changed.
-        if options.ignore_case && options.utf8 && str::from_utf8(&self.list).is_err() {
+        if options.ignore_case && options.utf8 && str::from_utf8(&self.list.text).is_err() {
             return None;
         }
-        let parsed = syntax::parse_list(&Vec::from_iter(self.iter()), &options).ok()?;
+        let parsed = syntax::parse_list(self.list.iter(), &options).ok()?;
         Some(Filter::new(&parsed.tree, &options, self.word_rule))
     }
 
-    fn iter(&self) -> impl Iterator<Item = &[u8]> {
-        self.list.split_inclusive(|&byte| byte == b'\n').map(|line| &line[..line.len() - 1])
+    fn finder(&self) -> &Finder {
+        self.finder.get_or_init(|| {
+            let (len, strings) = (self.list.text.len(), self.list.iter());
+            let has_long_string = || strings.clone().any(|string| string.len() > MAX_HASHED_LEN);
+            let wants_automaton = len <= MAX_BYTES_IN_AUTOMATON
+                || len <= MAX_BYTES_WITH_LONG_STRING && has_long_string();
+            let build = || NFA::new(strings.filter(|string| !string.is_empty())).ok();
+            match wants_automaton.then(build).flatten() {
+                Some(automaton) => Finder::Automaton(Box::new(automaton)),
+                None => Finder::Sieve(Sieve::new(&self.list)),
+            }
+        })
     }
 
-    fn automaton(&self) -> Result<&NFA> {
-        let built = self.automaton.get_or_init(|| {
-            let strings = self.iter().filter(|string| !string.is_empty());
-            NFA::builder().build(strings).map_err(|error| error.to_string())
-        });
-        built.as_ref().map_err(Error::refused)
+    fn contains(&self, string: &[u8]) -> bool {
+        self.set.get_or_init(|| StringSet::new(&self.list)).contains(&self.list, string)
     }
 
-    fn overlapping_matches(&self, line: &[u8]) -> Result<impl Iterator<Item = Match>> {
-        self.automaton()?.try_find_overlapping_iter(Input::new(line)).map_err(Error::refused)
-    }
-
-    fn is_whole_line(&self, line: &[u8]) -> bool {
-        self.whole_lines.get_or_init(|| self.iter().map(Box::from).collect()).contains(line)
+    /// Reports where the strings, but for the empty one, lie in a line. If `only_words`, it leaves
+    /// out those that `-w` would.
+    #[inline]
+    fn find_all(
+        &self,
+        line: &[u8],
+        only_words: bool,
+        mut report: impl FnMut(Range<usize>) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let fits = |side, at| !only_words || self.is_edge(side, line, at);
+        match self.finder() {
+            Finder::Automaton(automaton) => automaton
+                .try_find_overlapping_iter(Input::new(line))
+                .expect("it was built for overlapping searches")
+                .filter(|found| fits(0, found.start()) && fits(1, found.end()))
+                .try_for_each(|found| report(found.range())),
+            Finder::Sieve(sieve) => sieve.sift(
+                line,
+                |start| fits(0, start),
+                |span| match fits(1, span.end) && self.contains(&line[span.clone()]) {
+                    true => report(span),
+                    false => ControlFlow::Continue(()),
+                },
+            ),
+        }
     }
 
     /// Whether `-w` lets a match start (side 0) or end (side 1) at `at`.
@@ -94,41 +121,41 @@ impl Strings {
     }
 
     /// Whether the empty string counts as a match in this line.
-    fn matches_empty(&self, line: &[u8]) -> Result<bool> {
+    fn matches_empty(&self, line: &[u8]) -> bool {
         // The retry overlooks it where another string starts.
         let mut others = Vec::new();
         if self.word_rule == WordRule::Retry {
-            self.occurrences(line, &mut others)?;
+            self.occurrences(line, &mut others);
         }
         let inside_characters = self.word_rule.looks_inside_characters(&Node::EMPTY, &self.options);
-        Ok((0..=line.len()).any(|at| {
+        (0..=line.len()).any(|at| {
             (inside_characters || !self.options.encoding().splits_character(line, at))
                 && self.is_edge(0, line, at)
                 && self.is_edge(1, line, at)
                 && others.binary_search_by_key(&at, |other| other.start).is_err()
-        }))
+        })
     }
 
-    fn is_match(&self, line: &[u8]) -> Result<bool> {
+    fn is_match(&self, line: &[u8]) -> bool {
         if self.options.whole_line {
-            return Ok(self.is_whole_line(line));
+            return self.contains(line);
         }
-        let fits = |found: Match| {
-            self.is_edge(0, line, found.start()) && self.is_edge(1, line, found.end())
-        };
-        Ok(self.has_empty && self.matches_empty(line)? || self.overlapping_matches(line)?.any(fits))
+        self.has_empty && self.matches_empty(line)
+            || self.find_all(line, self.options.whole_word, |_| ControlFlow::Break(())).is_break()
     }
 
     /// Every occurrence of a string, by its start and then longest first.
-    fn occurrences(&self, line: &[u8], found: &mut Vec<Range<usize>>) -> Result<()> {
+    fn occurrences(&self, line: &[u8], found: &mut Vec<Range<usize>>) {
         found.clear();
         if self.options.whole_line {
-            found.extend((!line.is_empty() && self.is_whole_line(line)).then_some(0..line.len()));
-        } else {
-            found.extend(self.overlapping_matches(line)?.map(|found| found.range()));
-            found.sort_unstable_by_key(|span| (span.start, Reverse(span.end)));
+            return found
+                .extend((!line.is_empty() && self.contains(line)).then_some(0..line.len()));
         }
-        Ok(())
+        _ = self.find_all(line, false, |span| {
+            found.push(span);
+            ControlFlow::Continue(())
+        });
+        found.sort_unstable_by_key(|span| (span.start, Reverse(span.end)));
     }
 
     /// The occurrences that grep prints.
@@ -154,21 +181,21 @@ impl Strings {
 /// in the output and in `text`.
 fn push_upper_case(
     text: &[u8],
-    options: &PatternOptions,
+    case: Case,
     output: &mut Vec<u8>,
     mut on_shift: impl FnMut(usize, usize),
 ) {
-    if !options.utf8 || text.is_ascii() {
+    if case == Case::Ascii || case == Case::Unicode && text.is_ascii() {
         return output.extend(text.iter().map(u8::to_ascii_uppercase));
     }
-    let (encoding, mut at) = (options.encoding(), 0);
+    let (encoding, mut at) = (Encoding::Utf8, 0);
     while at < text.len() {
         let Some((c, len)) = encoding.decode(&text[at..]) else {
             output.push(text[at]);
             at += 1;
             continue;
         };
-        let upper = encoding.upper(c);
+        let upper = case.upper(c);
         encoding.encode(upper, output);
         at += len;
         if upper.len_utf8() != len {
@@ -185,6 +212,10 @@ struct Stepper<'a> {
 }
 
 impl Stepper<'_> {
+    fn needs_decoding(&self, byte: u8) -> bool {
+        self.options.case().is_some_and(|case| !case.folds_byte_alone(byte))
+    }
+
     fn folded(&self, byte: u8) -> u8 {
         if self.options.ignore_case { byte.to_ascii_uppercase() } else { byte }
     }
@@ -194,6 +225,9 @@ impl Machine for Stepper<'_> {
     type State = StateID;
 
     fn byte_key(&self, byte: u8) -> u16 {
+        if byte.is_ascii() && self.needs_decoding(byte) {
+            return u16::MAX;
+        }
         let byte = self.folded(byte);
         if self.in_list[usize::from(byte)] {
             byte.into()
@@ -207,10 +241,10 @@ impl Machine for Stepper<'_> {
     }
 
     fn step(&mut self, state: StateID, byte: u8) -> Option<Progress<StateID>> {
-        let PatternOptions { whole_word, ignore_case, utf8, .. } = self.options;
+        let whole_word = self.options.whole_word;
         Some(if self.automaton.is_match(state) && !(whole_word && is_ascii_word(byte)) {
             Progress::Decided(self.at_end(state)?)
-        } else if ignore_case && utf8 && !byte.is_ascii() {
+        } else if self.needs_decoding(byte) {
             Progress::Decided(Answer::Maybe)
         } else {
             Progress::Reading(self.automaton.next_state(Anchored::No, state, self.folded(byte)))
@@ -236,50 +270,45 @@ impl<'a> StringsMatcher<'a> {
     }
 
     /// Marks the lines of a batch, unless they are better looked at one by one.
-    pub(super) fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> Result<bool> {
+    pub(super) fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> bool {
         let Strings { list, options, has_empty, .. } = self.strings;
-        if options.whole_line || *has_empty {
-            return Ok(false);
-        }
-        let swept = self.sweeper.sweep(batch, marks, options, || {
+        let stepper = || {
+            let Finder::Automaton(automaton) = self.strings.finder() else { return None };
             let mut in_list = [false; 256];
-            list.iter().for_each(|&byte| in_list[usize::from(byte)] = true);
-            Ok(Stepper { automaton: self.strings.automaton()?, options: *options, in_list })
-        });
-        Ok(swept?.is_some())
+            list.text.iter().for_each(|&byte| in_list[usize::from(byte)] = true);
+            Some(Stepper { automaton, options: *options, in_list })
+        };
+        !options.whole_line
+            && !has_empty
+            && self.sweeper.sweep(batch, marks, options, stepper).is_some()
     }
 
-    pub(super) fn is_match(&mut self, line: &[u8]) -> Result<bool> {
-        if !self.strings.options.ignore_case {
-            return self.strings.is_match(line);
-        }
+    pub(super) fn is_match(&mut self, line: &[u8]) -> bool {
+        let Some(case) = self.strings.options.case() else { return self.strings.is_match(line) };
         self.upper_case.clear();
-        push_upper_case(line, &self.strings.options, &mut self.upper_case, |_, _| {});
+        push_upper_case(line, case, &mut self.upper_case, |_, _| {});
         self.strings.is_match(&self.upper_case)
     }
 
-    pub(super) fn spans(&mut self, line: &[u8], spans: &mut Vec<Range<usize>>) -> Result<()> {
-        if self.strings.options.ignore_case {
-            self.find_in_upper_case(line)?;
-        } else {
-            self.strings.occurrences(line, &mut self.occurrences)?;
+    pub(super) fn spans(&mut self, line: &[u8], spans: &mut Vec<Range<usize>>) {
+        match self.strings.options.case() {
+            Some(case) => self.find_in_upper_case(line, case),
+            None => self.strings.occurrences(line, &mut self.occurrences),
         }
         self.strings.choose(line, &self.occurrences, spans);
-        Ok(())
     }
 
-    fn find_in_upper_case(&mut self, line: &[u8]) -> Result<()> {
+    fn find_in_upper_case(&mut self, line: &[u8], case: Case) {
         let mut shifts = vec![(0, 0)];
         self.upper_case.clear();
         let on_shift = |upper, original| shifts.push((upper, original));
-        push_upper_case(line, &self.strings.options, &mut self.upper_case, on_shift);
-        self.strings.occurrences(&self.upper_case, &mut self.occurrences)?;
+        push_upper_case(line, case, &mut self.upper_case, on_shift);
+        self.strings.occurrences(&self.upper_case, &mut self.occurrences);
         let in_line = |at: usize| {
             let (upper, original) = shifts[shifts.partition_point(|shift| shift.0 <= at) - 1];
             (original + at - upper).min(line.len())
         };
         self.occurrences.iter_mut().for_each(|span| *span = in_line(span.start)..in_line(span.end));
         self.occurrences.retain(|span| !span.is_empty());
-        Ok(())
     }
 }

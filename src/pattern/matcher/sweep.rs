@@ -7,7 +7,6 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
-use crate::error::Result;
 use crate::pattern::PatternOptions;
 use crate::pattern::nfa::Answer;
 
@@ -75,20 +74,20 @@ impl<M: Machine> Sweeper<M> {
         text: &[u8],
         marks: &mut Vec<u8>,
         options: &PatternOptions,
-        machine: impl FnOnce() -> Result<M>,
-    ) -> Result<Option<usize>> {
+        machine: impl FnOnce() -> Option<M>,
+    ) -> Option<usize> {
         if let Self::Unused = self {
-            *self =
-                Table::new(machine()?, options).map(Box::new).map_or(Self::Outgrown, Self::Working);
+            let table = machine().and_then(|machine| Table::new(machine, options));
+            *self = table.map(Box::new).map_or(Self::Outgrown, Self::Working);
         }
         if let Self::Working(table) = self {
             marks.resize(marks.len().max(text.len()), 0);
             if table.sweep(text, marks).is_some() {
-                return Ok(Some(std::mem::take(&mut table.new_transitions)));
+                return Some(std::mem::take(&mut table.new_transitions));
             }
         }
         *self = Self::Outgrown;
-        Ok(None)
+        None
     }
 }
 

@@ -1,13 +1,14 @@
 //! The limits on a pattern's size and depth, enforced while it is read.
 
-use crate::pattern::chars::{LAST_CASED, Set};
+use crate::pattern::case::LAST_CASED;
+use crate::pattern::chars::Set;
 use crate::pattern::error::{Parsed, fault};
 use crate::pattern::tree::Node;
 
 /// The largest count in an interval, as in GNU grep.
 pub(super) const MAX_COUNT: u32 = 32_767;
 /// The size of a list of plain strings, with a newline after each.
-pub(super) const MAX_STRING_BYTES: usize = 32 << 20;
+pub(crate) const MAX_STRING_BYTES: usize = 1 << 30;
 /// Groups and repetitions inside one another. Everything that walks a tree recurses.
 const MAX_DEPTH: usize = 250;
 /// Units in all the patterns, with intervals written out.
@@ -18,10 +19,12 @@ const MAX_GROWTH: u64 = 500_000;
 const NODE_SIZE: u64 = 4;
 /// The units of a set with multibyte members: about its states in an automaton over bytes.
 const MULTIBYTE_SET_SIZE: u64 = 8;
-/// The work of building all the sets, where a range that one holds counts as 1. `\w` has some 800.
+/// The work of building the distinct sets, where a range that one holds counts as 1. `\w` has 800.
 const MAX_SET_WORK: u64 = 10_000_000;
 const WORK_TO_FOLD_CHARACTER: u64 = 4;
 const WORK_TO_FIND_PROPERTY: u64 = 2_000;
+const WORK_TO_COLLATE_RANGE: u64 = 1_000;
+const WORK_TO_FIND_EQUIVALENTS: u64 = 80_000;
 
 /// What the patterns read so far have used.
 #[derive(Default)]
@@ -41,7 +44,6 @@ impl Budget {
         self.size += match node {
             Node::Literal(bytes) => bytes.len() as u64,
             Node::Set(set) => {
-                self.set_work += set.ranges().len() as u64;
                 let multibyte = set.ranges().last().is_some_and(|last| last.end() > '\u{17f}');
                 if multibyte { MULTIBYTE_SET_SIZE } else { NODE_SIZE }
             }
@@ -50,16 +52,35 @@ impl Budget {
         self.check(at)
     }
 
+    pub(super) fn spend_on_new_set(&mut self, set: &Set, at: usize) -> Parsed<()> {
+        self.spend_on_sets(set.ranges().len() as u64, at)
+    }
+
     /// Accounts for folding the case of a set, which visits its members one by one.
     pub(super) fn spend_on_folding(&mut self, set: &Set, at: usize) -> Parsed<()> {
         let members = set.iter().map(|range| (range.start()..=range.end().min(LAST_CASED)).count());
-        self.set_work += WORK_TO_FOLD_CHARACTER * members.sum::<usize>() as u64;
-        self.check(at)
+        self.spend_on_sets(WORK_TO_FOLD_CHARACTER * members.sum::<usize>() as u64, at)
     }
 
     pub(super) fn spend_on_property(&mut self, at: usize) -> Parsed<()> {
-        self.set_work += WORK_TO_FIND_PROPERTY;
+        self.spend_on_sets(WORK_TO_FIND_PROPERTY, at)
+    }
+
+    pub(super) fn spend_on_collated_range(&mut self, at: usize) -> Parsed<()> {
+        self.spend_on_sets(WORK_TO_COLLATE_RANGE, at)
+    }
+
+    pub(super) fn spend_on_equivalents(&mut self, at: usize) -> Parsed<()> {
+        self.spend_on_sets(WORK_TO_FIND_EQUIVALENTS, at)
+    }
+
+    fn spend_on_sets(&mut self, work: u64, at: usize) -> Parsed<()> {
+        self.set_work += work;
         self.check(at)
+    }
+
+    pub(super) fn is_spent(&self) -> bool {
+        self.check(0).is_err()
     }
 
     /// Accounts for repeating all that was read since [`Self::size`] returned `mark`.

@@ -7,12 +7,17 @@ mod perl;
 mod posix;
 mod prefixes;
 
-use std::borrow::Cow;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use self::cursor::Cursor;
-use self::limits::{Budget, MAX_STRING_BYTES};
-use super::chars::Encoding;
-use super::error::{Parsed, PatternError, fault};
+use self::limits::Budget;
+pub(crate) use self::limits::MAX_STRING_BYTES;
+pub(super) use self::perl::Perl;
+use super::chars::Set;
+use super::error::{BadPattern, Fault, Parsed, PatternError};
+use super::list::StringList;
 use super::tree::Node;
 use super::{PatternOptions, Syntax};
 
@@ -25,6 +30,8 @@ struct Shared {
     budget: Budget,
     /// Groups are numbered through the whole list.
     groups: usize,
+    /// The sets read so far, by their spelling.
+    sets: FxHashMap<Box<[u8]>, Arc<Set>>,
     warnings: Vec<String>,
     refuse_back_references: bool,
     /// GNU grep has two parsers. Its own selects lines, and glibc's finds what `-o` prints.
@@ -38,39 +45,62 @@ pub(super) struct ParsedList {
     pub(super) tree: Node,
     /// glibc's reading, if it may differ.
     pub(super) tree_for_spans: Option<Node>,
+    pub(super) perl: Option<Perl>,
     pub(super) warnings: Vec<String>,
 }
 
-pub(super) fn parse_list(
-    patterns: &[&[u8]],
+pub(super) fn parse_list<'a>(
+    patterns: impl Iterator<Item = &'a [u8]> + Clone,
     options: &PatternOptions,
 ) -> Result<ParsedList, PatternError> {
+    if options.syntax == Syntax::Perl
+        && let Some(first) = patterns.clone().next()
+    {
+        if let Some((index, other)) = patterns.enumerate().find(|&(_, other)| other != first) {
+            let cause = "the -P option only supports a single pattern".into();
+            return Err(BadPattern::new(Fault { at: 0, cause }, other, Some(index + 1)).into());
+        }
+        let (tree, perl) =
+            perl::parse(first, options).map_err(|fault| BadPattern::new(fault, first, None))?;
+        return Ok(ParsedList {
+            tree,
+            tree_for_spans: None,
+            perl: Some(perl),
+            warnings: Vec::new(),
+        });
+    }
     let mut shared = Shared::default();
-    let tree = any_of(patterns, options, &mut shared)?;
+    let tree = any_of(patterns.clone(), options, &mut shared)?;
     let mut glibc = Shared { read_as_glibc: true, ..Shared::default() };
     let tree_for_spans =
         shared.disputed.then(|| any_of(patterns, options, &mut glibc)).transpose()?;
-    Ok(ParsedList { tree, tree_for_spans, warnings: shared.warnings })
+    Ok(ParsedList { tree, tree_for_spans, perl: None, warnings: shared.warnings })
 }
 
-fn any_of(
-    patterns: &[&[u8]],
+fn any_of<'a>(
+    patterns: impl Iterator<Item = &'a [u8]> + Clone,
     options: &PatternOptions,
     shared: &mut Shared,
 ) -> Result<Node, PatternError> {
-    let mut branches = Vec::with_capacity(patterns.len());
-    for (index, &pattern) in patterns.iter().enumerate() {
+    let is_several = patterns.clone().nth(1).is_some();
+    let (mut branches, mut faults) = (Vec::new(), Vec::new());
+    for (number, pattern) in (1..).zip(patterns) {
         let parsed = match options.syntax {
             Syntax::Fixed => parse_fixed(pattern, options, &mut shared.budget),
-            Syntax::Perl if pattern != patterns[0] => {
-                fault(0, "the -P option only supports a single pattern")
-            }
-            Syntax::Perl if index > 0 => continue,
-            Syntax::Perl => perl::parse(pattern, options),
             _ => posix::parse(pattern, options, shared),
         };
-        let number = (patterns.len() > 1).then_some(index + 1);
-        branches.push(parsed.map_err(|fault| PatternError::new(fault, pattern, number))?);
+        match parsed {
+            Ok(branch) => branches.push(branch),
+            Err(fault) => {
+                faults.push(BadPattern::new(fault, pattern, is_several.then_some(number)))
+            }
+        }
+        if shared.budget.is_spent() {
+            break;
+        }
+    }
+    if !faults.is_empty() {
+        return Err(PatternError(faults));
     }
     let is_long = branches.len() >= LONG_LIST;
     Ok(if is_long { prefixes::shared(branches) } else { Node::alternation(branches) })
@@ -78,42 +108,39 @@ fn any_of(
 
 /// The strings that the patterns stand for, if none of them uses an operator.
 pub(super) fn plain_strings<'a>(
-    patterns: &[&'a [u8]],
+    patterns: impl Iterator<Item = &'a [u8]>,
     syntax: Syntax,
-) -> Option<Vec<Cow<'a, [u8]>>> {
+) -> Result<Option<StringList>, PatternError> {
     let (operators, escaped_operators): (&[u8], &[u8]) = match syntax {
         Syntax::Fixed => (b"", b""),
         Syntax::Basic => (b"\\$*.[^", b"<>`'(){+?|"),
         Syntax::Extended => (b"\\$*.[^({+?|", b"<>`'"),
-        Syntax::Perl => return None,
+        Syntax::Perl => return Ok(None),
     };
-    let plain = |pattern: &'a [u8]| {
-        if !pattern.iter().any(|byte| operators.contains(byte)) {
-            return Some(Cow::Borrowed(pattern));
+    let mut is_operator = [false; 256];
+    operators.iter().for_each(|&byte| is_operator[usize::from(byte)] = true);
+    let (mut list, mut room) = (StringList::default(), MAX_STRING_BYTES);
+    for pattern in patterns {
+        list.count += 1;
+        room = room.checked_sub(pattern.len() + 1).ok_or_else(|| {
+            let cause = "Pattern list too big: over 1 GiB of strings".into();
+            BadPattern::new(Fault { at: room, cause }, pattern, Some(list.count))
+        })?;
+        let mut rest = pattern;
+        while syntax != Syntax::Fixed
+            && let Some(at) = rest.iter().position(|&byte| is_operator[usize::from(byte)])
+        {
+            let [b'\\', escaped, after @ ..] = &rest[at..] else { return Ok(None) };
+            if escaped_operators.contains(escaped) || b"123456789bBsSwW".contains(escaped) {
+                return Ok(None);
+            }
+            list.text.extend(rest[..at].iter().chain([escaped]));
+            rest = after;
         }
-        let mut bytes = pattern.iter();
-        let unescaped = std::iter::from_fn(|| {
-            Some(match bytes.next()? {
-                b'\\' => bytes
-                    .next()
-                    .filter(|b| !escaped_operators.contains(b) && !b"123456789bBsSwW".contains(b)),
-                byte => Some(byte).filter(|byte| !operators.contains(byte)),
-            })
-        });
-        unescaped.map(Option::<&u8>::copied).collect::<Option<Vec<u8>>>().map(Cow::Owned)
-    };
-    patterns.iter().copied().map(plain).collect()
-}
-
-/// Refuses a list of plain strings that is past the limit.
-pub(super) fn check_strings(patterns: &[&[u8]]) -> Result<(), PatternError> {
-    let mut room = MAX_STRING_BYTES;
-    for (index, &pattern) in patterns.iter().enumerate() {
-        let left = room.checked_sub(pattern.len() + 1);
-        let left = left.map_or(fault(room, "Pattern list too big: over 32 MiB of strings"), Ok);
-        room = left.map_err(|fault| PatternError::new(fault, pattern, Some(index + 1)))?;
+        list.text.extend_from_slice(rest);
+        list.text.push(b'\n');
     }
-    Ok(())
+    Ok(Some(list))
 }
 
 /// One extended pattern without back-references.
@@ -123,14 +150,14 @@ pub(super) fn parse_regular(
 ) -> Result<Node, PatternError> {
     let mut shared = Shared { refuse_back_references: true, ..Shared::default() };
     posix::parse(pattern, options, &mut shared)
-        .map_err(|fault| PatternError::new(fault, pattern, None))
+        .map_err(|fault| BadPattern::new(fault, pattern, None).into())
 }
 
 fn parse_fixed(pattern: &[u8], options: &PatternOptions, budget: &mut Budget) -> Parsed<Node> {
     let mut cursor = Cursor::new(pattern, options.encoding());
     let mut items = Vec::new();
     while let Some(next) = cursor.next() {
-        let item = literal(next, cursor.encoding, options.ignore_case);
+        let item = literal(next, options);
         budget.spend(&item, cursor.at)?;
         item.append_to(&mut items);
     }
@@ -138,9 +165,9 @@ fn parse_fixed(pattern: &[u8], options: &PatternOptions, budget: &mut Budget) ->
 }
 
 /// A character of the pattern as itself. A byte that is not part of a character matches that byte.
-fn literal(next: Result<char, u8>, encoding: Encoding, ignore_case: bool) -> Node {
+fn literal(next: Result<char, u8>, options: &PatternOptions) -> Node {
     match next {
-        Ok(c) => Node::character(c, encoding, ignore_case),
+        Ok(c) => Node::character(c, options.encoding(), options.case()),
         Err(byte) => Node::Literal(vec![byte]),
     }
 }

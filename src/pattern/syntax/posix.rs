@@ -5,7 +5,7 @@ use regex_syntax::hir::Look;
 use super::cursor::Cursor;
 use super::limits::{MAX_COUNT, deeper};
 use super::{Shared, bracket};
-use crate::pattern::chars::{Encoding, ascii_look};
+use crate::pattern::chars::{Encoding, Set, ascii_look};
 use crate::pattern::error::{Parsed, fault};
 use crate::pattern::tree::Node;
 use crate::pattern::{PatternOptions, Syntax};
@@ -16,7 +16,7 @@ pub(super) fn parse(pattern: &[u8], options: &PatternOptions, shared: &mut Share
     let mut parser = Parser {
         cursor: Cursor::new(pattern, options.encoding()),
         extended: options.syntax == Syntax::Extended,
-        ignore_case: options.ignore_case,
+        options,
         earlier_groups: shared.groups,
         closed_groups: 0,
         open_groups: 0,
@@ -28,7 +28,7 @@ pub(super) fn parse(pattern: &[u8], options: &PatternOptions, shared: &mut Share
 struct Parser<'a> {
     cursor: Cursor<'a>,
     extended: bool,
-    ignore_case: bool,
+    options: &'a PatternOptions,
     /// The groups of earlier patterns in the list: `\1` is this pattern's own first group.
     earlier_groups: usize,
     /// A bit for each group that a back-reference may name here.
@@ -179,8 +179,8 @@ impl Parser<'_> {
             return self.group(at);
         }
         let node = match self.cursor.next().expect("the branch has not ended") {
-            Ok('.') => Node::Set(self.cursor.encoding.any()),
-            Ok('[') => Node::Set(bracket::parse(&mut self.cursor, self.ignore_case, self.shared)?),
+            Ok('.') => self.shared_set(at, Encoding::any),
+            Ok('[') => Node::Set(bracket::parse(&mut self.cursor, self.options, self.shared)?),
             Ok('^') if self.extended || first_in_branch => Node::Look(Look::Start),
             Ok('$') if self.extended || self.at_branch_end() => Node::Look(Look::End),
             Ok('\\') => self.escape(at)?,
@@ -210,10 +210,10 @@ impl Parser<'_> {
             |look| Node::Look(if encoding == Encoding::Utf8 { look } else { ascii_look(look) });
         let Some(escaped) = self.cursor.next() else { return fault(at, "Trailing backslash") };
         Ok(match escaped {
-            Ok('w') => Node::Set(encoding.word_class()),
-            Ok('W') => Node::Set(encoding.complement(&encoding.word_class())),
-            Ok('s') => Node::Set(encoding.space_class()),
-            Ok('S') => Node::Set(encoding.complement(&encoding.space_class())),
+            Ok('w') => self.shared_set(at, Encoding::word_class),
+            Ok('W') => self.shared_set(at, |encoding| encoding.complement(&encoding.word_class())),
+            Ok('s') => self.shared_set(at, Encoding::space_class),
+            Ok('S') => self.shared_set(at, |encoding| encoding.complement(&encoding.space_class())),
             Ok('b') => word_look(Look::WordUnicode),
             Ok('B') => word_look(Look::WordUnicodeNegate),
             Ok('<') => word_look(Look::WordStartUnicode),
@@ -231,7 +231,7 @@ impl Parser<'_> {
                 }
                 Node::BackReference {
                     group: self.earlier_groups + group,
-                    ignore_case: self.ignore_case,
+                    case: self.options.case(),
                 }
             }
             other => self.literal(other),
@@ -239,6 +239,12 @@ impl Parser<'_> {
     }
 
     fn literal(&self, next: Result<char, u8>) -> Node {
-        super::literal(next, self.cursor.encoding, self.ignore_case)
+        super::literal(next, self.options)
+    }
+
+    /// The set that is written from `start` to here, made only once for the whole list.
+    fn shared_set(&mut self, start: usize, make: fn(Encoding) -> Set) -> Node {
+        let set = self.shared.sets.entry(self.cursor.since(start).into());
+        Node::Set(set.or_insert_with(|| make(self.cursor.encoding).into()).clone())
     }
 }

@@ -4,6 +4,7 @@ use regex_automata::meta::Regex;
 
 use super::{options, printed, selected};
 use crate::pattern::{Pattern, whole_word_hir};
+use crate::skip::skip;
 
 /// Flags, pattern, one line, and if that is selected what `-o` prints from it, joined by `·`.
 const CASES: &[(&str, &str, &str, Option<&str>)] = &[
@@ -135,6 +136,26 @@ const CASES: &[(&str, &str, &str, Option<&str>)] = &[
     ("Pu", r"\B", "aéa", None),
     ("Pu", r"\p{Greek}\P{L}", "a1 α1", Some("α1")),
     ("Piu", "k", "\u{212a}", Some("\u{212a}")),
+    ("Pz", "a$", "a\n", None),
+    ("Pu", r"(*UCP)\w", "é-", Some("é")),
+    ("Pwu", r"(*UCP)a", "éa", None),
+    ("Pu", r"^\X$", "e\u{301}", Some("e\u{301}")),
+    ("P", "a+(*PRUNE)b|ac", "ac", None),
+    ("P", "a(*ACCEPT)b", "ac", Some("a")),
+    ("P", "(?:(?1)|xz)(?(DEFINE)(x(*SKIP)y))", "xz", Some("xz")),
+    ("P", r"(?J)(?:(?<n>a)|(?<n>b))\k<n>", "ab bb", Some("bb")),
+    ("P", r"(?<r>a(?(R)b|(?&r)))", "aab", Some("aab")),
+    ("P", r"(a)b(?<=\1b)", "ab", Some("ab")),
+    ("P", "a(?C1)b", "ab", Some("ab")),
+    ("Pu", r"\C\C$", "é", Some("é")),
+    ("Pu", r"\p{Alphabetic}", "1é", Some("é")),
+    ("Pw", r"\Qa.", "a. a.b", Some("a.")),
+    ("Pw", "(?x)a # c", "ab a", Some("a")),
+    // What later versions of PCRE2 read differently.
+    ("P", "(*UCP)a{ 2}(?!b)", "aa a{ 2}", Some("a{ 2}")),
+    ("P", r"a\x(?!b)", "a\0", Some("a\0")),
+    ("Piu", r"\p{Lu}(?!x)", "aB", Some("B")),
+    ("Piu", r"[^x\p{Ll}](?!y)", "aXB", Some("B")),
     ("Pz", "(?m)^b$", "a\nb\nc", Some("b")),
     ("Pz", "a.b", "a\nb", None),
 ];
@@ -150,11 +171,38 @@ fn outcome(flags: &str, pattern: &[u8], line: &[u8]) -> Option<Vec<u8>> {
 
 #[test]
 fn corners() {
-    for &(flags, pattern, line, expected) in CASES {
+    check(CASES);
+}
+
+fn check(cases: &[(&str, &str, &str, Option<&str>)]) {
+    for &(flags, pattern, line, expected) in cases {
         let found = outcome(flags, pattern.as_bytes(), line.as_bytes());
         let found = found.map(|bytes| String::from_utf8(bytes).unwrap());
         assert_eq!(found.as_deref(), expected, "-{flags} {pattern:?} on {line:?}");
     }
+}
+
+#[test]
+fn ranges_and_case_follow_the_locale() {
+    if !["Gue", "Gut"].into_iter().all(|flags| options(flags).utf8) {
+        return skip("the locales en_US.UTF-8 and tr_TR.UTF-8 are not installed");
+    }
+    let long_list = (0..100).map(|number| format!("id{number}")).collect::<Vec<_>>().join("\n");
+    check(&[
+        ("Gue", "[a-z]", "Aéžß", Some("é·ß")),
+        ("Gue", "[^a-z]", "é", None),
+        ("Gue", "[a-Z]", "aZ", Some("a·Z")),
+        ("Giue", "[a-z]", "É", Some("É")),
+        ("Gue", "[[=e=]]", "aeÉ", Some("e·É")),
+        ("Gue", "[0-9]", "²", None),
+        ("Gue", "[0-9]", "1²", Some("1·²")),
+        ("Gue", "[^0-9]", "²", None),
+        // GNU grep refuses this one.
+        ("Gue", "[A-z]", "_", Some("_")),
+        ("Giut", "i", "iIıİ", Some("i·İ")),
+        ("Fiut", "I", "iIıİ", Some("I·ı")),
+        ("Fiut", &long_list, "ID1 İD2 id3", Some("İD2·id3")),
+    ]);
 }
 
 #[test]
@@ -209,11 +257,11 @@ fn invalid_patterns_are_refused_with_their_cause() {
         ("P", "a\nb", "the -P option only supports a single pattern"),
         ("P", "a**", "quantifier does not follow"),
         ("P", "a)", "unmatched closing"),
-        ("P", "(?<=a+)b", "lookbehind assertion is not fixed length"),
         ("P", r"\2(a)", "reference to non-existent"),
         ("P", r"[\d-z]", "invalid range"),
         ("P", r"\y", "unrecognized character"),
-        ("P", "a(*COMMIT)", "this (*VERB) is not supported"),
+        ("P", "a(*COMIT)", "(*VERB) not recognized"),
+        ("Pw", "a{b(", "missing closing parenthesis\n  a{b(\n      ^"),
     ];
     for (flags, pattern, cause) in cases {
         let message = Pattern::new(&[pattern], &options(flags)).unwrap_err().to_string();

@@ -4,8 +4,9 @@ use std::io::{Seek, Write};
 use std::process::{Command, Output};
 
 use super::generate::Case;
-use super::{options, printed, selected};
+use super::{locale, options, printed, selected};
 use crate::pattern::{Pattern, Syntax};
+use crate::skip::skip;
 
 const DEFAULT_CASES: u64 = 400;
 
@@ -17,8 +18,8 @@ fn grep(case: &Case, text: &[u8], output_flags: &str) -> Option<Output> {
     patterns.write_all(&[&case.pattern[..], b"\n"].concat()).unwrap();
     Command::new("sh")
         .args(["-c", r#"ulimit -t 2; exec grep "$@""#, "grep"])
-        .env("LC_ALL", if case.flags.contains('u') { "C.utf8" } else { "C" })
-        .arg(format!("-a{output_flags}{}f", case.flags.replace(['u', 'r'], "")))
+        .env("LC_ALL", locale(&case.flags))
+        .arg(format!("-a{output_flags}{}f", case.flags.replace(['u', 'e', 't', 'r'], "")))
         .arg(patterns.path())
         .stdin(input)
         .output()
@@ -29,9 +30,12 @@ fn grep(case: &Case, text: &[u8], output_flags: &str) -> Option<Output> {
 /// Other versions differ in the corners.
 fn has_oracle() -> bool {
     let version = Command::new("grep").arg("--version").output();
-    let probe = Case { flags: "Pu".into(), pattern: b"^.$".into(), text: "é\n".into() };
+    let has_locale = |flags: &str| {
+        let probe = Case { flags: flags.into(), pattern: b"^.$".into(), text: "é\n".into() };
+        grep(&probe, &probe.text, "").is_some_and(|output| output.status.success())
+    };
     version.is_ok_and(|output| output.stdout.starts_with(b"grep (GNU grep) 3.8\n"))
-        && grep(&probe, &probe.text, "").is_some_and(|output| output.status.success())
+        && ["Pu", "Gue", "Gut"].into_iter().all(has_locale)
 }
 
 /// Our answer and grep's, as `grep -n` and `grep -no` print them, if they differ.
@@ -91,7 +95,9 @@ fn difference(case: &Case) -> Option<String> {
 
 fn compare_all(make: fn(u64) -> Case, difference: fn(&Case) -> Option<String>) {
     if !has_oracle() {
-        return eprintln!("skipped: needs GNU grep 3.8 with -P, and the locale C.utf8");
+        return skip(
+            "it needs GNU grep 3.8 with -P, and the locales C.utf8, en_US.UTF-8 and tr_TR.UTF-8",
+        );
     }
     let cases =
         std::env::var("SLPGREP_PATTERN_CASES").map_or(DEFAULT_CASES, |n| n.parse().unwrap());
@@ -108,6 +114,12 @@ fn selects_and_prints_as_gnu_grep_does() {
     compare_all(Case::new, difference);
 }
 
+/// Long lines are searched in windows, and from right to left.
+#[test]
+fn finds_the_matches_in_long_lines_as_gnu_grep_does() {
+    compare_all(Case::with_long_lines, difference);
+}
+
 #[test]
 fn refuses_and_warns_as_gnu_grep_does() {
     let mutated = |seed| Case::mutated(&mut fastrand::Rng::with_seed(seed));
@@ -119,7 +131,7 @@ fn refuses_and_warns_as_gnu_grep_does() {
             // For these grep wraps the pattern's text in parentheses, which can mend or break it.
             _ if case.flags.contains('P') && case.flags.contains(['w', 'x']) => true,
             (Ok(pattern), false) => pattern.warnings().is_empty() == message.is_empty(),
-            (Err(error), false) => error.to_string().contains("supported"),
+            (Err(_), false) => false,
             // Ranges beyond ASCII are accepted, as in every UTF-8 locale but C.utf8.
             (Ok(_), true) => message.contains("collation") && !case.pattern.is_ascii(),
             (Err(_), true) => true,

@@ -5,8 +5,9 @@ use fastrand::Rng;
 use crate::fuzz::{Donor, mutate};
 
 const LETTERS: &[&str] =
-    &["a", "a", "a", "b", "b", "c", "A", "B", "s", "1", "_", " ", " ", "-", ","];
-const WIDE_LETTERS: &[&str] = &["é", "É", "ſ", "ı", "я", "Я", "€", "中", "\u{301}", "\u{a0}", "𐐀"];
+    &["a", "a", "a", "b", "b", "c", "A", "B", "s", "i", "1", "_", " ", " ", "-", ","];
+const WIDE_LETTERS: &[&str] =
+    &["é", "É", "ſ", "ı", "İ", "I", "я", "Я", "€", "中", "\u{301}", "\u{a0}", "𐐀"];
 const SIGNS: &[&str] =
     &["*", "{", "}", "(", ")", "[", "]", "^", "$", ".", "+", "?", "|", "\\", "\t"];
 const SETS: &[&str] = &[
@@ -29,7 +30,8 @@ const SETS: &[&str] = &[
     "\\w",
     "\\s",
 ];
-const POSIX_SETS: &[&str] = &["\\W", "\\S", "[a\\]", "[--/]", "[a-]"];
+const POSIX_SETS: &[&str] =
+    &["\\W", "\\S", "[a\\]", "[[=e=]]", "[^[=a=]]", "[h-j]", "[^0-9]", "[--/]", "[a-]"];
 const PERL_ATOMS: &[&str] = &[
     "\\d",
     "[\\w-]",
@@ -42,6 +44,9 @@ const PERL_ATOMS: &[&str] = &[
     "\\Q.*\\E",
     "\\N",
     "\\R",
+    "\\X",
+    "[\\p{Ll}1]",
+    "a{,2}",
 ];
 const PERL_ASSERTIONS: &[&str] = &[
     "\\K",
@@ -56,11 +61,18 @@ const PERL_ASSERTIONS: &[&str] = &[
     "(?<=a)",
     "(?<!b|a.)",
     "(?<=\\w )",
+    "\\G",
+    "(*SKIP)",
+    "(*PRUNE)",
+    "(*COMMIT)",
+    "(*ACCEPT)",
+    "(*F)",
+    "(?(?=a)a|b)",
 ];
 
 const FRAGMENTS: &str = r"\ ( ) \( \) [ ] [^ [: :] [. .] [= =] { } \{ \} {, {2,1} {99999} {17} | \| * + ? ^ $ - \1 \2
     \` \' (? (?< (?<n> (?P< (?P=n) (?&n) (?R) (?1) (?-1) (?+1) (?| (?# (?x) (?xx) (?^ (?(1) (?(?= (?(DEFINE)
-    (?<= (?<! (*SKIP) (*F) (* \Q \E \K \G \g \g{ \g<1> \k<n> \p \p{ \x \x{ \o{ \c \0 \8 \N{U+ \C \X \R # é";
+    (?<= (?<! (*SKIP) (*F) (*PRUNE) (*COMMIT) (*ACCEPT) (*UCP) (*pla: (?J) (?C1) (* \Q \E \K \G \g \g{ \g<1> \k<n> \p \p{ \x \x{ \o{ \c \0 \8 \N{U+ \C \X \R # é";
 
 pub(super) struct Case {
     /// As [`super::options`] reads them.
@@ -75,6 +87,13 @@ impl Case {
         let mut flags = String::from(pick(&mut rng, &["G", "G", "E", "E", "E", "F", "P", "P"]));
         for (flag, one_in) in [('u', 2), ('i', 4), ('w', 4), ('z', 10), ('r', 10)] {
             flags.extend((rng.u8(..one_in) == 0).then_some(flag));
+        }
+        // In Turkish, GNU grep's `-P` has no upper case for `i`.
+        if flags.contains('u') {
+            flags += pick(
+                &mut rng,
+                if flags.contains('P') { &["", "e"] } else { &["", "", "e", "e", "t"] },
+            );
         }
         flags.extend((!flags.contains('w') && rng.u8(..8) == 0).then_some('x'));
 
@@ -101,6 +120,28 @@ impl Case {
         let text =
             text(&mut rng, &flags, flags.contains('z') && (flags.contains('P') || !anchored));
         Self { pattern: patterns.join("\n").into_bytes(), flags, text }
+    }
+
+    /// A case with a few lines of thousands of bytes, and a gap in its pattern.
+    pub(super) fn with_long_lines(seed: u64) -> Self {
+        let (mut case, mut rng) = (Self::new(seed), Rng::with_seed(seed));
+        // The back-references and large lists of the other cases would take GNU grep too long.
+        if case.flags.contains(['E', 'P'])
+            && case.pattern.len() < 40
+            && !case.pattern.contains(&b'\\')
+        {
+            let gap = pick(&mut rng, &[".{0,9}", "[^c]{2,30}", "[ab ]*"]);
+            case.pattern.splice(..0, gap.bytes());
+            let terminator = case.text[case.text.len() - 1];
+            case.text = (0..3)
+                .flat_map(|_| {
+                    let lines =
+                        (0..rng.usize(1..12)).flat_map(|_| text(&mut rng, &case.flags, false));
+                    Vec::from_iter(lines.filter(|&byte| byte != terminator).chain([terminator]))
+                })
+                .collect();
+        }
+        case
     }
 
     /// A case whose pattern is as likely to be invalid as valid.

@@ -1,5 +1,7 @@
 //! Patterns and lines at the stated limits, and past them.
 
+use std::cmp::Reverse;
+
 use super::options;
 use crate::pattern::{Pattern, PatternOptions};
 
@@ -11,18 +13,21 @@ fn nested(open: &str, inside: &str, close: &str, depth: usize) -> String {
     open.repeat(depth) + inside + &close.repeat(depth)
 }
 
+fn distinct_classes(class: fn(char) -> String, count: usize) -> String {
+    ('一'..).take(count).map(class).collect()
+}
+
 #[test]
 fn patterns_past_a_limit_are_refused() {
     let cases = [
         ("E", "a{32768}".to_owned(), "too big"),
         ("E", "(a{1000}){1000}".to_owned(), "too big"),
         ("E", "(){32767}{32767}{32767}".to_owned(), "too big"),
-        ("P", "((a{999}){999}){999}".to_owned(), "too big"),
-        ("Eu", r"\w".repeat(100_000), "too big"),
-        ("Eiu", "[\u{80}-\u{10ffff}]".repeat(100), "too big"),
-        ("P", nested("(?(?=", "a", ")b)", 100), "too big"),
-        ("F", "a".repeat(33 << 20), "too big"),
-        ("P", r"\p{Ogham}".repeat(100_000), "too big"),
+        ("P", "((a{999}){999}){999}".to_owned(), "too large"),
+        ("Eu", r"\w".repeat(500_001), "too big"),
+        ("Eu", distinct_classes(|c| format!("[[:alpha:]{c}]"), 20_000), "too big"),
+        ("Eiu", distinct_classes(|c| format!("[{c}-\u{10ffff}]"), 100), "too big"),
+        ("P", r"\p{Ogham}".repeat(100_000), "too large"),
         ("E", nested("(", "a", ")", 251), "too deeply"),
         ("G", r"\(".repeat(100_000), "too deeply"),
         ("E", nested("", "a", "+?", 100_000), "too deeply"),
@@ -68,16 +73,54 @@ fn ten_thousand_patterns_work_as_strings_and_as_expressions() {
 fn regular_patterns_stay_linear_on_long_lines() {
     let line = "é".to_owned() + &"a".repeat(100_000);
     let mut spans = Vec::new();
-    for (flags, pattern, count) in [
-        ("E", "a|a.*b", 100_000),
-        ("P", "a.*b|a", 100_000),
-        ("Eu", r"(a*)*\<b", 0),
-        ("P", "(a|aa)+b", 0),
-    ] {
+    for (flags, pattern, count) in
+        [("E", "a|a.*b", 100_000), ("Eu", r"(a*)*\<b", 0), ("P", "(a|aa)+b", 0)]
+    {
         let pattern = compile(flags, pattern);
         assert_eq!(pattern.matcher().is_match(line.as_bytes()).unwrap(), count > 0);
         pattern.matcher().spans(line.as_bytes(), &mut spans).unwrap();
         assert_eq!(spans.len(), count);
+    }
+}
+
+#[test]
+fn regular_perl_patterns_work_where_pcre2_gives_up() {
+    let words = Vec::from_iter((0..20_000).map(|number| format!("w{number}"))).join("|");
+    let costly = "a".repeat(60) + "c";
+    for (flags, pattern, line, expected) in [
+        ("P", &words[..], "xw123", 1..3),
+        ("Pw", &words, "w123", 0..4),
+        ("P", "(a|aa)+[bd]|ac", &costly, 59..61),
+        ("P", "(?:a|aa)+[bd]|a*a|a*c", &costly, 0..60),
+    ] {
+        let mut spans = Vec::new();
+        compile(flags, pattern).matcher().spans(line.as_bytes(), &mut spans).unwrap();
+        assert_eq!(spans[0], expected, "{flags} {line}");
+    }
+}
+
+#[test]
+fn a_hashed_list_finds_what_a_plain_search_finds() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for shortest in [1, 3, 8, 13] {
+        let mut word =
+            |len| String::from_iter((0..len).map(|_| rng.choice(['a', 'b', 'c', ' ']).unwrap()));
+        let mut list = Vec::from_iter((0..4_000).map(|index| word(14 + index % 30)));
+        list.push("d".repeat(shortest));
+        let lines = Vec::from_iter((0..300).map(|index| {
+            let listed = &list[list.len() - 1 - index % 100];
+            word(index % 7) + &listed[usize::from(index % 3 == 0)..] + &word(index % 4)
+        }));
+        let [anywhere, whole] = ["F", "Fx"].map(|flags| compile(flags, &list.join("\n")));
+        for line in &lines {
+            let start_and_len = |string: &String| Some((line.find(string)?, Reverse(string.len())));
+            let first = list.iter().filter_map(start_and_len).min();
+            let mut spans = Vec::new();
+            anywhere.matcher().spans(line.as_bytes(), &mut spans).unwrap();
+            assert_eq!(spans.first().map(|span| (span.start, Reverse(span.len()))), first);
+            assert_eq!(anywhere.matcher().is_match(line.as_bytes()).unwrap(), first.is_some());
+            assert_eq!(whole.matcher().is_match(line.as_bytes()).unwrap(), list.contains(line));
+        }
     }
 }
 

@@ -10,9 +10,22 @@ use std::ops::Range;
 
 use regex_automata::meta::Regex;
 
-use super::{Pattern, PatternOptions, Syntax};
+use super::{Failure, Pattern, PatternOptions, Syntax};
+use crate::system::Locale;
 
-/// Options from grep's flag letters, with `u` for a UTF-8 locale and `r` for `--crlf`.
+/// `u` stands for a UTF-8 locale, which with `e` is English and with `t` Turkish.
+fn locale(flags: &str) -> &'static str {
+    let locales = [('e', "en_US.UTF-8"), ('t', "tr_TR.UTF-8"), ('u', "C.utf8")];
+    locales.into_iter().find(|&(flag, _)| flags.contains(flag)).map_or("C", |(_, name)| name)
+}
+
+impl From<Failure> for crate::error::Error {
+    fn from(failure: Failure) -> Self {
+        failure.error
+    }
+}
+
+/// Options from grep's flag letters, those of [`locale`], and `r` for `--crlf`.
 fn options(flags: &str) -> PatternOptions {
     let dialects = [('E', Syntax::Extended), ('F', Syntax::Fixed), ('P', Syntax::Perl)];
     let dialect = dialects.into_iter().find(|&(flag, _)| flags.contains(flag));
@@ -21,9 +34,9 @@ fn options(flags: &str) -> PatternOptions {
         ignore_case: flags.contains('i'),
         whole_word: flags.contains('w'),
         whole_line: flags.contains('x'),
-        utf8: flags.contains('u'),
         null_data: flags.contains('z'),
         crlf: flags.contains('r'),
+        ..PatternOptions::in_locale(Locale::named(locale(flags)))
     }
 }
 

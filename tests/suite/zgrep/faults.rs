@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use super::numbers;
 use super::pack::{gzip, slp, xz};
-use crate::support::{Runnable, Scratch, has_utf8_locale};
+use crate::support::{Runnable, Scratch, has_locale};
 
 #[test]
 fn every_gzip_member_is_searched() {
@@ -92,7 +92,7 @@ fn a_late_nul_makes_the_rest_binary_in_every_format() {
 
 #[test]
 fn latin1_lines_are_withheld_in_a_utf8_locale() {
-    if !has_utf8_locale() {
+    if !has_locale("C.utf8") {
         return;
     }
     let dir = Scratch::new();
@@ -140,7 +140,7 @@ fn faults_of_grep_are_not_copied() {
     dir.search("-owx a* a").prints("a\n");
     dir.search("-vc -m -1 a a").prints("1\n");
     dir.search("-vxo -m1 -A1 a a").prints("");
-    if has_utf8_locale() {
+    if has_locale("C.utf8") {
         let ran = dir.zgrep("-A1 a latin1").env("LC_ALL", "C.utf8").run();
         ran.is("", "zgrep: latin1: binary file matches\n", 0);
     }

@@ -14,9 +14,12 @@ const SEARCHES: [&[&str]; 5] = [
 ];
 
 #[test]
+#[ignore = "needs the folder that SLPGREP_SHARED names"]
 fn every_sample_gives_greps_output_or_is_refused() {
-    let Some(shared) = shared().filter(|_| has_gnu_grep()) else { return };
-    let samples = shared.join("formats/samples");
+    if !has_gnu_grep() {
+        return;
+    }
+    let samples = shared().join("formats/samples");
     let manifest = fs::read_to_string(samples.join("MANIFEST.tsv")).unwrap();
     let dir = Scratch::new();
     let mut answers = HashMap::new();

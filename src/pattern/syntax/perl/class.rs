@@ -3,12 +3,10 @@
 use regex_syntax::hir::Look;
 
 use super::escape::Member;
-use super::{Item, Parser};
+use super::{Item, Parser, not_understood};
 use crate::pattern::chars::{Encoding, Set, set_of};
-use crate::pattern::error::{Parsed, fault};
+use crate::pattern::error::Parsed;
 use crate::pattern::tree::Node;
-
-const UNTERMINATED: &str = "missing terminating ] for character class";
 
 impl<'a> Parser<'a> {
     /// Reads what follows a `[`.
@@ -18,23 +16,20 @@ impl<'a> Parser<'a> {
                 return Ok(Item::Assertion(Node::Look(look)));
             }
         }
-        if self.posix_name(open)?.is_some() {
-            return fault(open, "POSIX named classes are supported only within a class");
-        }
         let negated = self.eat_in_class("^");
         let (mut ranges, mut named) = (Vec::new(), Set::empty());
         loop {
             let at = self.cursor.at;
-            match (self.member(open)?, self.range_end(open)?) {
+            match (self.member()?, self.range_end()?) {
                 (Member::Set(set), None) => {
                     named.union(&set);
-                    self.budget.spend(&Node::Set(set), at)?;
+                    self.budget.spend_on_new_set(&set, at)?;
                 }
                 (Member::Character(c), None) => ranges.push((c, c)),
                 (Member::Character(start), Some(Member::Character(end))) if start <= end => {
                     ranges.push((start, end));
                 }
-                _ => return fault(at, "invalid range in character class"),
+                _ => return not_understood(),
             }
             if self.eat_in_class("]") {
                 break;
@@ -46,11 +41,9 @@ impl<'a> Parser<'a> {
             self.fold_case(&mut set);
         }
         set.union(&named);
-        Ok(Item::Repeatable(Node::Set(if negated {
-            self.cursor.encoding.complement(&set)
-        } else {
-            set
-        })))
+        let set = if negated { self.cursor.encoding.complement(&set) } else { set };
+        self.keep_case_of_property(open, &set);
+        Ok(Item::Repeatable(Node::set(set)))
     }
 
     fn skip_ignored_in_class(&mut self) {
@@ -67,51 +60,35 @@ impl<'a> Parser<'a> {
     }
 
     /// The member after a `-`, unless that is the class's last character.
-    fn range_end(&mut self, open: usize) -> Parsed<Option<Member>> {
+    fn range_end(&mut self) -> Parsed<Option<Member>> {
         let before = (self.cursor.at, self.quoting);
         if self.eat_in_class("-") && !self.eat_in_class("]") {
-            return self.member(open).map(Some);
+            return self.member().map(Some);
         }
         (self.cursor.at, self.quoting) = before;
         Ok(None)
     }
 
-    fn member(&mut self, open: usize) -> Parsed<Member> {
+    fn member(&mut self) -> Parsed<Member> {
         self.skip_ignored_in_class();
         let at = self.cursor.at;
-        match self.next_character() {
-            None => fault(open, UNTERMINATED),
-            Some('\\') if !self.quoting => self.escaped_member(at),
-            Some('[') if !self.quoting => match self.posix_name(at)? {
-                Some(name) => self.posix_class(name, at).map(Member::Set),
-                None => Ok(Member::Character('[')),
-            },
-            Some(c) => Ok(Member::Character(c)),
+        match self.next_character()? {
+            '\\' if !self.quoting => self.escaped_member(at),
+            '[' if !self.quoting && self.cursor.eat(":") => self.posix_class().map(Member::Set),
+            c => Ok(Member::Character(c)),
         }
     }
 
-    /// The name in `[:name:]`, if the `[` just read begins one.
-    fn posix_name(&mut self, at: usize) -> Parsed<Option<&'a [u8]>> {
-        let [mark @ (b':' | b'.' | b'='), rest @ ..] = self.cursor.rest() else { return Ok(None) };
-        let stop = rest
-            .windows(2)
-            .position(|pair| pair[0] == b']' || pair == [b'[', *mark] || pair == [*mark, b']']);
-        let Some(len) = stop.filter(|&len| rest[len] == *mark) else { return Ok(None) };
-        if *mark != b':' {
-            return fault(at, "POSIX collating elements are not supported");
-        }
-        self.cursor.at += len + 3;
-        Ok(Some(&rest[..len]))
-    }
-
-    fn posix_class(&self, name: &[u8], at: usize) -> Parsed<Set> {
-        let set = match name.strip_prefix(b"^").unwrap_or(name) {
+    /// Reads what follows `[:`.
+    fn posix_class(&mut self) -> Parsed<Set> {
+        let negated = self.cursor.eat("^");
+        let set = match self.until(":]")? {
             b"word" => Some(Encoding::Bytes.word_class()),
             b"ascii" => Some(set_of([('\0', '\x7f')])),
             b"upper" | b"lower" if self.flags.ignore_case => Encoding::Bytes.named_class(b"alpha"),
             name => Encoding::Bytes.named_class(name),
         };
-        let Some(set) = set else { return fault(at, "unknown POSIX class name") };
-        Ok(if name.starts_with(b"^") { self.cursor.encoding.complement(&set) } else { set })
+        let Some(set) = set else { return not_understood() };
+        Ok(if negated { self.cursor.encoding.complement(&set) } else { set })
     }
 }

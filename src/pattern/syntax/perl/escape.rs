@@ -2,9 +2,9 @@
 
 use regex_syntax::hir::Look;
 
-use super::{Item, Parser, ahead, newline};
+use super::{Item, Parser, not_understood};
 use crate::pattern::chars::{Encoding, Set, set_of, unicode_set};
-use crate::pattern::error::{Parsed, fault};
+use crate::pattern::error::Parsed;
 use crate::pattern::tree::Node;
 
 /// `\h`, apart from U+2000 to U+200A.
@@ -20,43 +20,39 @@ impl Parser<'_> {
     /// Reads what follows a backslash outside a class.
     pub(super) fn escape(&mut self, at: usize) -> Parsed<Item> {
         let assertion = |node| Ok(Item::Assertion(node));
-        let node = match self.next_character() {
-            Some('b') => return assertion(Node::Look(Look::WordAscii)),
-            Some('B') => return assertion(Node::Look(Look::WordAsciiNegate)),
-            Some('A') => return assertion(Node::Look(Look::Start)),
-            Some('Z') if self.newlines_in_text => {
-                let end = Node::concat([newline().repeat(0, Some(1)), Node::Look(Look::End)]);
-                return assertion(ahead(end, false));
+        let node = match self.next_character()? {
+            'b' => return assertion(Node::Look(Look::WordAscii)),
+            'B' => return assertion(Node::Look(Look::WordAsciiNegate)),
+            'A' => return assertion(Node::Look(Look::Start)),
+            'Z' if self.newlines_in_text => return assertion(Node::Doubt),
+            'z' | 'Z' => return assertion(Node::Look(Look::End)),
+            'G' => {
+                self.must_try_every_start = true;
+                return assertion(Node::Doubt);
             }
-            Some('z' | 'Z') => return assertion(Node::Look(Look::End)),
-            Some('G') => return assertion(Node::SearchStart),
-            Some('K') if self.in_look_around => {
-                return fault(at, "\\K is not allowed in lookarounds");
+            'K' => {
+                self.moves_start = true;
+                return assertion(Node::EMPTY);
             }
-            Some('K') => return assertion(Node::Keep),
-            Some('N') if !self.cursor.sees("{") || self.sees_quantifier() => self.not_newline(),
-            Some('R') => {
+            'N' if !self.cursor.sees("{") || self.sees_quantifier() => self.not_newline(),
+            'R' => {
                 let branches =
-                    vec![Node::Literal(b"\r\n".to_vec()), Node::Set(self.vertical_space())];
+                    vec![Node::Literal(b"\r\n".to_vec()), Node::set(self.vertical_space())];
                 Node::Atomic(Box::new(Node::Alternation(branches)))
             }
-            Some('C') if self.cursor.encoding == Encoding::Bytes => {
-                Node::Set(Encoding::Bytes.any())
+            'C' if self.cursor.encoding == Encoding::Bytes => Node::set(Encoding::Bytes.any()),
+            // What follows it may start inside a character.
+            'C' => {
+                self.is_opaque = true;
+                Node::Anything
             }
-            Some('C' | 'X') => return fault(at, "\\X, and \\C in UTF-8, are not supported"),
-            Some('g') => self.g_reference(at)?,
-            Some('k') => {
-                let delimiters = [("<", ">"), ("{", "}"), ("'", "'")];
-                let Some((_, end)) = delimiters.iter().find(|(start, _)| self.cursor.eat(start))
-                else {
-                    return fault(
-                        at,
-                        "\\k is not followed by a braced, angle-bracketed, or quoted name",
-                    );
-                };
-                let group = self.group_by_name(end)?;
-                self.back_reference(group)
-            }
+            'X' => Node::Anything,
+            'g' => self.g_reference()?,
+            'k' => match self.next_character()? {
+                '<' => self.named_reference(">")?,
+                '{' => self.named_reference("}")?,
+                _ => self.named_reference("'")?,
+            },
             _ => self.numbered_reference_or_member(at)?,
         };
         Ok(Item::Repeatable(node))
@@ -65,43 +61,66 @@ impl Parser<'_> {
     fn numbered_reference_or_member(&mut self, at: usize) -> Parsed<Node> {
         self.cursor.at = at + 1;
         // `\11` is a back-reference only if that many groups have opened; otherwise it is octal.
-        let is_reference =
-            self.cursor.peek().filter(|d| (b'1'..=b'9').contains(d)).is_some_and(|d| {
-                let number = self.cursor.decimal().unwrap_or(0) as usize;
-                number < 10 || d >= b'8' || number <= self.groups.count
-            });
-        self.cursor.at = at + 1;
-        if is_reference && let Some(group) = self.group_by_number()? {
-            return Ok(self.back_reference(group));
+        if let Some(first @ b'1'..=b'9') = self.cursor.peek()
+            && let Some(number) = self.cursor.decimal().map(|number| number as usize)
+            && (number < 10 || first >= b'8' || number <= self.groups.count)
+        {
+            return Ok(self.reference(Some(number)));
         }
+        self.cursor.at = at + 1;
         Ok(match self.escaped_member(at)? {
             Member::Character(c) => self.literal(c),
-            Member::Set(set) => Node::Set(set),
+            Member::Set(set) => {
+                self.keep_case_of_property(at, &set);
+                Node::set(set)
+            }
         })
     }
 
     /// `\g1` and `\g{name}` refer back; `\g<1>` and `\g'name'` call.
-    fn g_reference(&mut self, at: usize) -> Parsed<Node> {
-        let delimiters = [("{", "}"), ("<", ">"), ("'", "'")];
-        let end =
-            delimiters.iter().find(|(start, _)| self.cursor.eat(start)).map_or("", |pair| pair.1);
-        let is_call = matches!(end, ">" | "'");
-        let number =
-            if is_call && self.cursor.eat("0") { Some(0) } else { self.group_by_number()? };
-        let group = match number {
-            Some(group) if self.cursor.eat(end) => group,
-            None if !end.is_empty() => self.group_by_name(end)?,
-            _ => return fault(at, "\\g is not followed by a group's name or number"),
+    fn g_reference(&mut self) -> Parsed<Node> {
+        for (start, end) in [("<", ">"), ("'", "'")] {
+            if self.cursor.eat(start) {
+                return self.until(end).map(|_| Node::Anything);
+            }
+        }
+        let is_braced = self.cursor.eat("{");
+        let sign = ["-", "+"].into_iter().find(|sign| self.cursor.eat(sign));
+        let group = match (sign, self.cursor.decimal().map(|number| number as usize)) {
+            (None, None) if is_braced => return self.named_reference("}"),
+            (_, None) => return not_understood(),
+            (None, number) => number,
+            (Some("-"), Some(back)) => (self.groups.count + 1).checked_sub(back),
+            _ => None,
         };
-        Ok(if is_call { Node::Call(group) } else { self.back_reference(group) })
+        if is_braced && !self.cursor.eat("}") {
+            not_understood()
+        } else {
+            Ok(self.reference(group))
+        }
+    }
+
+    /// From 10.45 on, `\p{Lu}` and its kin take all cased letters where case is ignored. So an
+    /// item with one, which began at `start`, is spelled out as `set`.
+    pub(super) fn keep_case_of_property(&mut self, start: usize, set: &Set) {
+        if !std::mem::take(&mut self.has_folded_property) || self.is_opaque {
+            return;
+        }
+        let ranges =
+            set.iter().map(|r| format!(r"\x{{{:x}}}-\x{{{:x}}}", r.start() as u32, r.end() as u32));
+        let class = match ranges.collect::<String>() {
+            none if none.is_empty() => "(*F)".to_owned(),
+            ranges => format!("[{ranges}]"),
+        };
+        self.respelling.replace(start..self.cursor.at, format!("(?-i:{class})"));
     }
 
     /// Reads what follows the backslash at `at`, as a character or a class.
     pub(super) fn escaped_member(&mut self, at: usize) -> Parsed<Member> {
         if let Some(code) = self.cursor.digits(8, 3) {
-            return self.code_point(code, at);
+            return self.code_point(code);
         }
-        let Some(c) = self.next_character() else { return fault(at, "\\ at end of pattern") };
+        let c = self.next_character()?;
         let set = match c.to_ascii_lowercase() {
             'd' => set_of([('0', '9')]),
             's' => Encoding::Bytes.space_class(),
@@ -127,33 +146,34 @@ impl Parser<'_> {
             'n' => 0x0a,
             'r' => 0x0d,
             't' => 0x09,
-            'c' => match self.next_character() {
-                Some(c @ ' '..='~') => c.to_ascii_uppercase() as u32 ^ 0x40,
-                _ => return fault(at, "\\c must be followed by a printable ASCII character"),
-            },
-            'o' if self.cursor.eat("{") => self.braced_number(8, at)?,
-            'x' if self.cursor.eat("{") => self.braced_number(16, at)?,
-            'x' => self.cursor.digits(16, 2).unwrap_or(0),
+            'c' => self.next_character()?.to_ascii_uppercase() as u32 ^ 0x40,
+            'o' if self.cursor.eat("{") => self.braced_number(8)?,
+            'x' if self.cursor.eat("{") => self.braced_number(16)?,
+            'x' => self.cursor.digits(16, 2).unwrap_or_else(|| {
+                // From 10.45 on, it must have a digit.
+                self.respelling.replace(at..self.cursor.at, r"\x00");
+                0
+            }),
             'N' if self.cursor.encoding == Encoding::Utf8 && self.cursor.eat("{U+") => {
-                self.braced_number(16, at)?
+                self.braced_number(16)?
             }
-            _ if c.is_ascii_alphabetic() => return fault(at, "unrecognized character follows \\"),
+            _ if c.is_ascii_alphabetic() => return not_understood(),
             _ => c as u32,
         };
-        self.code_point(code, at)
+        self.code_point(code)
     }
 
-    fn braced_number(&mut self, radix: u32, at: usize) -> Parsed<u32> {
+    fn braced_number(&mut self, radix: u32) -> Parsed<u32> {
         let number = self.cursor.digits(radix, usize::MAX).filter(|_| self.cursor.eat("}"));
-        number.map_or(fault(at, "digits and a closing brace expected"), Ok)
+        number.map_or_else(not_understood, Ok)
     }
 
-    fn code_point(&self, code: u32, at: usize) -> Parsed<Member> {
+    fn code_point(&self, code: u32) -> Parsed<Member> {
         match char::from_u32(code) {
             Some(c) if code <= 0xff || self.cursor.encoding == Encoding::Utf8 => {
                 Ok(Member::Character(c))
             }
-            _ => fault(at, "character code point value is too large or not allowed"),
+            _ => not_understood(),
         }
     }
 
@@ -171,28 +191,32 @@ impl Parser<'_> {
     fn property(&mut self, at: usize) -> Parsed<Set> {
         self.budget.spend_on_property(at)?;
         let name = if self.cursor.eat("{") {
-            self.cursor.until("}")
+            self.until("}")?
         } else {
-            self.next_character().map(|_| self.cursor.since(at + 2))
+            self.next_character().map(|_| self.cursor.since(at + 2))?
         };
-        let name = String::from_utf8_lossy(name.unwrap_or_default()).to_ascii_lowercase();
-        let Some(set) = property_set(name.strip_prefix('^').unwrap_or(&name)) else {
-            return fault(at, "unknown property after \\P or \\p");
-        };
+        let mut name = String::from_utf8_lossy(name).to_ascii_lowercase();
+        name.retain(|c| !" _-".contains(c));
+        let bare_name = name.strip_prefix('^').unwrap_or(&name);
+        self.has_folded_property |=
+            self.flags.ignore_case && matches!(bare_name, "lu" | "ll" | "lt");
+        let set = property_set(bare_name).unwrap_or_else(|| {
+            self.is_opaque = true;
+            Set::empty()
+        });
         let negated = name.starts_with('^');
         Ok(if negated { self.cursor.encoding.complement(&set) } else { self.encodable(set) })
     }
 }
 
+/// `None` but for general categories and scripts: Unicode's other names are left to PCRE2.
 fn property_set(name: &str) -> Option<Set> {
     match name {
         "l&" => unicode_set(r"\p{LC}"),
         "xan" => unicode_set(r"[\pL\pN]"),
-        "xwd" => unicode_set(r"[\pL\pN_]"),
-        "xsp" | "xps" => unicode_set(r"[\s\u180E]"),
-        _ if !name.bytes().all(|b| b.is_ascii_alphanumeric() || b" _-:=".contains(&b)) => None,
+        _ if !name.bytes().all(|byte| byte.is_ascii_alphabetic()) => None,
+        _ if name.len() <= 2 => unicode_set(&format!(r"\p{{gc={name}}}")),
         // A bare script takes in the characters that it shares with other scripts.
-        _ => unicode_set(&format!(r"[\p{{scx={name}}}\p{{sc={name}}}]"))
-            .or_else(|| unicode_set(&format!(r"\p{{{name}}}"))),
+        _ => unicode_set(&format!(r"[\p{{scx={name}}}\p{{sc={name}}}]")),
     }
 }

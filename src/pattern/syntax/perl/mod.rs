@@ -1,34 +1,53 @@
 //! Perl-compatible patterns, as PCRE2 10.42 reads them for GNU grep.
+//!
+//! PCRE2 says whether a pattern is valid and what it matches. This parser only finds a tree that
+//! matches at least the same lines, and where it is in any doubt, one that may match every line.
 
 mod class;
 mod escape;
 mod group;
+mod respelling;
 
 use regex_syntax::hir::Look;
 
+use self::respelling::Respelling;
 use super::cursor::Cursor;
 use super::limits::{Budget, deeper};
 use crate::pattern::PatternOptions;
+use crate::pattern::case::Case;
 use crate::pattern::chars::{Encoding, Set, set_of};
-use crate::pattern::error::{Parsed, fault};
+use crate::pattern::error::{Fault, Parsed, fault};
+use crate::pattern::pcre2::Code;
 use crate::pattern::tree::Node;
 
-const MAX_COUNT: u32 = 65_535;
-const NOTHING_TO_REPEAT: &str = "quantifier does not follow a repeatable item";
+/// What is known of a Perl pattern besides its tree.
+#[derive(Debug)]
+pub(in crate::pattern) struct Perl {
+    /// `None` if it is regular, and too large for PCRE2.
+    pub(in crate::pattern) code: Option<Code>,
+    /// The tree is a regular expression that has the very same matches.
+    pub(in crate::pattern) is_regular: bool,
+    /// `\G` or a verb makes a search depend on the places where it finds nothing.
+    pub(in crate::pattern) must_try_every_start: bool,
+}
 
-pub(super) fn parse(pattern: &[u8], options: &PatternOptions) -> Parsed<Node> {
-    if options.utf8
-        && let Err(error) = str::from_utf8(pattern)
-    {
-        return fault(error.valid_up_to(), "UTF-8 error: the pattern is not valid UTF-8");
+pub(super) fn parse(pattern: &[u8], options: &PatternOptions) -> Result<(Node, Perl), Fault> {
+    let mut parser = Parser::new(pattern, options);
+    let tree = parser.pattern().ok().filter(|_| !parser.is_opaque);
+    let must_try_every_start = tree.is_none() || parser.must_try_every_start;
+    let tree = tree.unwrap_or(Node::Anything);
+    let is_regular = tree.is_regular() && !parser.moves_start;
+    let mut respelling = parser.respelling;
+    if options.whole_word && !options.whole_line {
+        respelling.replace(parser.settings_len..parser.settings_len, r"(?<!\w)(?:");
+        respelling.replace(pattern.len()..pattern.len(), r")(?!\w)");
     }
-    // A reference may come before its group, so a first reading finds the groups.
-    let mut first = Parser::new(pattern, options, None);
-    let node = first.pattern()?;
-    if !first.has_references {
-        return Ok(node);
-    }
-    Parser::new(pattern, options, Some(&first.groups)).pattern()
+    let code = match Code::new(&respelling.apply(pattern), options) {
+        Ok(code) => Some(code),
+        Err(refusal) if refusal.is_too_large && is_regular => None,
+        Err(refusal) => return fault(respelling.place_before(refusal.at), refusal.cause),
+    };
+    Ok((tree, Perl { code, is_regular, must_try_every_start }))
 }
 
 #[derive(Clone, Copy, Default)]
@@ -48,6 +67,8 @@ struct Flags {
 struct Groups<'a> {
     count: usize,
     names: std::collections::HashMap<&'a [u8], usize>,
+    /// After `(?|`, one number may stand for several groups.
+    are_ambiguous: bool,
 }
 
 struct Parser<'a> {
@@ -58,12 +79,18 @@ struct Parser<'a> {
     /// Between `\Q` and `\E`.
     quoting: bool,
     groups: Groups<'a>,
-    /// The groups of the whole pattern, on the second reading.
-    all_groups: Option<&'a Groups<'a>>,
-    has_references: bool,
     open_groups: usize,
-    in_look_around: bool,
     budget: Budget,
+    /// The length of the settings, such as `(*UCP)`, that the pattern opens with.
+    settings_len: usize,
+    /// Something was met that may change what the rest means. Reading goes on, for the respelling.
+    is_opaque: bool,
+    must_try_every_start: bool,
+    /// `\K` was met.
+    moves_start: bool,
+    /// The current item has a property such as `\p{Lu}`, and case is ignored.
+    has_folded_property: bool,
+    respelling: Respelling,
 }
 
 /// What one step of the parser read.
@@ -72,46 +99,51 @@ enum Item {
     Assertion(Node),
 }
 
+/// PCRE2 words the message, if the pattern is indeed invalid.
+fn not_understood<T>() -> Parsed<T> {
+    fault(0, "")
+}
+
 impl<'a> Parser<'a> {
-    fn new(pattern: &'a [u8], options: &PatternOptions, all_groups: Option<&'a Groups>) -> Self {
+    fn new(pattern: &'a [u8], options: &PatternOptions) -> Self {
         Self {
             cursor: Cursor::new(pattern, options.encoding()),
             flags: Flags { ignore_case: options.ignore_case, ..Flags::default() },
             newlines_in_text: options.null_data,
             quoting: false,
             groups: Groups::default(),
-            all_groups,
-            has_references: false,
             open_groups: 0,
-            in_look_around: false,
             budget: Budget::default(),
+            settings_len: 0,
+            is_opaque: false,
+            must_try_every_start: false,
+            moves_start: false,
+            has_folded_property: false,
+            respelling: Respelling::default(),
         }
     }
 
     fn pattern(&mut self) -> Parsed<Node> {
-        let branches = self.branches(false)?;
+        self.settings();
+        let branches = self.branches()?;
         if self.cursor.peek().is_some() {
-            return fault(self.cursor.at, "unmatched closing parenthesis");
+            return not_understood();
+        }
+        // What `-w` adds must not be quoted.
+        if self.quoting {
+            self.respelling.replace(self.cursor.at..self.cursor.at, r"\E");
         }
         Ok(Node::alternation(branches))
     }
 
-    /// The alternatives up to a `)` or the end. In `(?|...)` they share their group numbers.
-    fn branches(&mut self, share_numbers: bool) -> Parsed<Vec<Node>> {
-        let mut branches = Vec::new();
-        let (groups_before, mut most_groups) = (self.groups.count, 0);
-        loop {
-            branches.push(self.branch()?);
-            most_groups = most_groups.max(self.groups.count);
-            if !self.cursor.eat("|") {
-                self.groups.count = most_groups;
-                return Ok(branches);
-            }
+    /// The alternatives up to a `)` or the end.
+    fn branches(&mut self) -> Parsed<Vec<Node>> {
+        let mut branches = vec![self.branch()?];
+        while self.cursor.eat("|") {
             self.budget.spend(&Node::EMPTY, self.cursor.at)?;
-            if share_numbers {
-                self.groups.count = groups_before;
-            }
+            branches.push(self.branch()?);
         }
+        Ok(branches)
     }
 
     fn branch(&mut self) -> Parsed<Node> {
@@ -127,6 +159,9 @@ impl<'a> Parser<'a> {
             let item = self.item()?;
             let (Item::Repeatable(node) | Item::Assertion(node)) = &item;
             self.budget.spend(node, at)?;
+            if let Node::Set(set) = node {
+                self.budget.spend_on_new_set(set, at)?;
+            }
             let node = match item {
                 Item::Repeatable(node) => self.quantified(node, mark)?,
                 Item::Assertion(node) => node,
@@ -151,13 +186,18 @@ impl<'a> Parser<'a> {
             if self.skip_quote_mark() {
                 continue;
             }
-            match self.cursor.peek() {
+            match self.cursor.encoding.decode(self.cursor.rest()) {
                 _ if self.quoting => return Ok(()),
-                Some(b'\t'..=b'\r' | b' ') if self.flags.spaced => self.cursor.at += 1,
-                Some(b'#') if self.flags.spaced => self.cursor.at += self.cursor.rest().len(),
+                Some((c, len)) if self.flags.spaced && is_pattern_space(c) => self.cursor.at += len,
+                // Other conventions for newlines may end the comment sooner.
+                Some(('#', _)) if self.flags.spaced && self.is_opaque => return not_understood(),
+                Some(('#', _)) if self.flags.spaced => {
+                    self.cursor.at += self.cursor.rest().len();
+                    self.respelling.replace(at..self.cursor.at, "");
+                }
                 _ if !self.cursor.eat("(?#") => return Ok(()),
                 _ if self.cursor.until(")").is_some() => {}
-                _ => return fault(at, "missing ) after (?# comment"),
+                _ => return not_understood(),
             }
         }
     }
@@ -165,27 +205,24 @@ impl<'a> Parser<'a> {
     fn item(&mut self) -> Parsed<Item> {
         let at = self.cursor.at;
         if !self.quoting && self.quantifier()?.is_some() {
-            return fault(at, NOTHING_TO_REPEAT);
+            return not_understood();
         }
         let multi_line = self.flags.multi_line && self.newlines_in_text;
-        Ok(match self.next_character().expect("the branch has not ended") {
+        Ok(match self.next_character()? {
             c if self.quoting => Item::Repeatable(self.literal(c)),
             '(' => self.group(at)?,
             '[' => self.class(at)?,
             '\\' => self.escape(at)?,
-            '.' if self.flags.dot_all => Item::Repeatable(Node::Set(self.cursor.encoding.any())),
+            '.' if self.flags.dot_all => Item::Repeatable(Node::set(self.cursor.encoding.any())),
             '.' => Item::Repeatable(self.not_newline()),
-            '^' if multi_line => {
-                let after_newline = Node::Behind { branches: vec![(1, newline())], negated: false };
-                let inside = Node::concat([after_newline, ahead(Node::Look(Look::End), true)]);
-                Item::Assertion(Node::Alternation(vec![Node::Look(Look::Start), inside]))
-            }
-            '$' if multi_line => Item::Assertion(Node::Alternation(vec![
-                Node::Look(Look::End),
-                ahead(newline(), false),
-            ])),
+            '^' | '$' if multi_line => Item::Assertion(Node::Doubt),
             '^' => Item::Assertion(Node::Look(Look::Start)),
             '$' => Item::Assertion(Node::Look(Look::End)),
+            // From 10.43 on, `{,2}` and `{ 2 }` are quantifiers.
+            '{' => {
+                self.respelling.replace(at..self.cursor.at, r"\{");
+                Item::Repeatable(self.literal('{'))
+            }
             c => Item::Repeatable(self.literal(c)),
         })
     }
@@ -225,33 +262,28 @@ impl<'a> Parser<'a> {
             && let max = if self.cursor.eat(",") { self.cursor.decimal() } else { Some(min) }
             && self.cursor.eat("}")
         {
-            return match max.unwrap_or(min) {
-                most if most.max(min) > MAX_COUNT => fault(at, "number too big in {} quantifier"),
-                most if most < min => fault(at, "numbers out of order in {} quantifier"),
-                _ => Ok(Some((min, max))),
-            };
+            return if max.unwrap_or(min) < min { not_understood() } else { Ok(Some((min, max))) };
         }
         self.cursor.at = at;
         Ok(None)
     }
 
     /// The alternatives of a group whose opening has been read, and its `)`.
-    fn body(&mut self, open: usize, flags: Flags, share_numbers: bool) -> Parsed<Vec<Node>> {
+    fn body(&mut self, flags: Flags) -> Parsed<Vec<Node>> {
         let outer_flags = std::mem::replace(&mut self.flags, flags);
-        self.open_groups = deeper(self.open_groups, open)?;
-        let branches = self.branches(share_numbers)?;
+        self.open_groups = deeper(self.open_groups, self.cursor.at)?;
+        let branches = self.branches()?;
         self.open_groups -= 1;
         self.flags = outer_flags;
-        self.close(open)?;
-        Ok(branches)
+        if self.cursor.eat(")") { Ok(branches) } else { not_understood() }
     }
 
-    fn close(&mut self, open: usize) -> Parsed<()> {
-        if self.cursor.eat(")") { Ok(()) } else { fault(open, "missing closing parenthesis") }
+    fn next_character(&mut self) -> Parsed<char> {
+        self.cursor.next().and_then(Result::ok).map_or_else(not_understood, Ok)
     }
 
-    fn next_character(&mut self) -> Option<char> {
-        self.cursor.next()?.ok()
+    fn until(&mut self, end: &str) -> Parsed<&'a [u8]> {
+        self.cursor.until(end).map_or_else(not_understood, Ok)
     }
 
     fn literal(&self, c: char) -> Node {
@@ -259,29 +291,26 @@ impl<'a> Parser<'a> {
             let mut set = set_of([(c, c)]);
             self.fold_case(&mut set);
             if set.literal().is_none() {
-                return Node::Set(set);
+                return Node::set(set);
             }
         }
-        Node::character(c, self.cursor.encoding, false)
+        Node::character(c, self.cursor.encoding, None)
     }
 
     /// PCRE2 folds case as Unicode does, which is not quite as GNU does.
     fn fold_case(&self, set: &mut Set) {
         match self.cursor.encoding {
             Encoding::Utf8 => set.case_fold_simple(),
-            Encoding::Bytes => Encoding::Bytes.fold_case(set),
+            Encoding::Bytes => Case::Ascii.fold(set),
         }
     }
 
     fn not_newline(&self) -> Node {
-        Node::Set(self.cursor.encoding.complement(&set_of([('\n', '\n')])))
+        Node::set(self.cursor.encoding.complement(&set_of([('\n', '\n')])))
     }
 }
 
-fn newline() -> Node {
-    Node::Literal(vec![b'\n'])
-}
-
-fn ahead(sub: Node, negated: bool) -> Node {
-    Node::Ahead { sub: Box::new(sub), negated }
+/// What `(?x)` skips.
+fn is_pattern_space(c: char) -> bool {
+    matches!(c, '\t'..='\r' | ' ' | '\u{85}' | '\u{200e}' | '\u{200f}' | '\u{2028}' | '\u{2029}')
 }

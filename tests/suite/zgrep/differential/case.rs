@@ -60,7 +60,7 @@ pub struct Case {
 impl Case {
     pub fn new(seed: u64, fixture: &Fixture) -> Self {
         let rng = &mut Rng::with_seed(seed);
-        let locale = pick(rng, &["C", "C.utf8"]);
+        let locale = pick(rng, &["C", "C", "C.utf8", "en_US.UTF-8"]);
         let mut arguments = options(rng);
         let null_data = arguments.iter().any(|flag| ["-z", "--null-data"].contains(&flag.as_str()));
         if !fixture.holds_logs {
