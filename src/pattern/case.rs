@@ -1,5 +1,7 @@
 //! Which characters GNU grep takes for the same letter under `-i`.
 
+use std::sync::{Arc, OnceLock};
+
 use super::chars::{Set, set_of};
 
 /// The lower-case letters that are not the lower case of their own upper case.
@@ -56,6 +58,14 @@ impl Case {
         candidates.retain(|&other| self.upper(other) == upper);
         let has_others = candidates.iter().any(|&other| other != c);
         has_others.then(|| set_of(candidates.into_iter().map(|c| (c, c))))
+    }
+
+    /// The same, with one copy for each ASCII character: a pattern may have a million of them.
+    pub(super) fn shared_counterparts(self, c: char) -> Option<Arc<Set>> {
+        static ASCII: [[OnceLock<Option<Arc<Set>>>; 128]; 3] =
+            [const { [const { OnceLock::new() }; _] }; _];
+        let make = || self.counterparts(c).map(Arc::new);
+        ASCII[self as usize].get(c as usize).map_or_else(make, |set| set.get_or_init(make).clone())
     }
 
     /// Adds the counterparts of every member.

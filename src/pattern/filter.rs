@@ -52,6 +52,11 @@ pub(super) fn matches_of(tree: &Node, options: &PatternOptions) -> Filter {
     Filter { hir: lowering.lower(tree, Place::INSIDE), exact: lowering.exact }
 }
 
+/// The same, but for a huge tree it is any text.
+pub(super) fn matches_or_anything(tree: &Node, options: &PatternOptions) -> Filter {
+    matches_of(if tree.is_huge() { &Node::Anything } else { tree }, options)
+}
+
 /// For a regular tree: HIR whose first match is Perl's.
 pub(super) fn in_perl_order(tree: &Node, options: &PatternOptions) -> Hir {
     let options = PatternOptions { crlf: false, ..*options };

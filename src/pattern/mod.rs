@@ -160,10 +160,10 @@ impl Pattern {
         &self.warnings
     }
 
-    /// `None` for a long list of strings, which only the matcher searches well.
+    /// `None` for a huge pattern or a long list of strings, which only the matcher searches well.
     pub(crate) fn filter(&self) -> Option<&Filter> {
         let build = || match &self.compiled {
-            Compiled::Regex(regex) => Some(regex.filter()),
+            Compiled::Regex(regex) => regex.filter(),
             Compiled::Strings(strings) => strings.filter(),
         };
         self.filter.get_or_init(build).as_ref()

@@ -7,6 +7,9 @@ use regex_syntax::hir::Look;
 use super::case::Case;
 use super::chars::{Encoding, Set};
 
+/// A heavier tree is not made into HIR, whose nodes take some 200 bytes each.
+const MAX_WEIGHT_AS_HIR: usize = 100_000;
+
 /// A piece of a pattern. Case folding is already applied, except to back-references.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Node {
@@ -54,8 +57,8 @@ impl Node {
 
     /// One character, or if case is ignored any of its counterparts.
     pub(super) fn character(c: char, encoding: Encoding, case: Option<Case>) -> Self {
-        if let Some(set) = case.and_then(|case| case.counterparts(c)) {
-            return Self::set(set);
+        if let Some(set) = case.and_then(|case| case.shared_counterparts(c)) {
+            return Self::Set(set);
         }
         let mut bytes = Vec::new();
         encoding.encode(c, &mut bytes);
@@ -120,6 +123,38 @@ impl Node {
 
     pub(super) fn is_regular(&self) -> bool {
         !self.needs_pcre2() && !self.has_back_reference()
+    }
+
+    /// Roughly, its size as HIR, in nodes.
+    pub(super) fn weight(&self) -> usize {
+        let mut weight = 0;
+        self.walk(&mut |node| {
+            weight += match node {
+                // One long literal is searched for as a string, with no automaton.
+                Self::Literal(bytes) => 1 + bytes.len().min(1024) / 4,
+                Self::Set(set) => 1 + set.ranges().len() / 24,
+                Self::Group { .. } => 0,
+                _ => 1,
+            }
+        });
+        weight
+    }
+
+    pub(super) fn is_huge(&self) -> bool {
+        self.weight() > MAX_WEIGHT_AS_HIR
+    }
+
+    /// No match has fewer bytes.
+    pub(super) fn least_len(&self) -> usize {
+        match self {
+            Self::Literal(bytes) => bytes.len(),
+            Self::Set(_) => 1,
+            Self::Concat(items) => items.iter().map(Self::least_len).sum(),
+            Self::Alternation(branches) => branches.iter().map(Self::least_len).min().unwrap_or(0),
+            Self::Repeat { sub, min, .. } => sub.least_len() * *min as usize,
+            Self::Group { sub, .. } | Self::Atomic(sub) => sub.least_len(),
+            _ => 0,
+        }
     }
 
     /// False only if every match takes at least one byte.

@@ -22,6 +22,13 @@ pub(super) enum Step {
     One(usize),
     /// As many characters of the class as possible, then fewer.
     Many(usize),
+    /// The same, but no more than so many.
+    Few {
+        class: usize,
+        most: usize,
+    },
+    /// Goes to the address that the numbered table has for the next byte.
+    Switch(usize),
     Look(Look),
     /// Goes to `first`, and should that fail to `second`.
     Fork {
@@ -48,7 +55,7 @@ pub(super) enum Step {
 #[derive(Debug)]
 pub(super) struct Class {
     single_bytes: [bool; 256],
-    pub(super) multibyte: Option<Arc<Set>>,
+    multibyte: Option<Arc<Set>>,
 }
 
 impl Class {
@@ -60,6 +67,10 @@ impl Class {
         }
         let has_multibyte = encoding == Encoding::Utf8 && !set.is_ascii();
         Self { single_bytes, multibyte: has_multibyte.then(|| set.clone()) }
+    }
+
+    pub(super) fn longest_member(&self) -> usize {
+        if self.multibyte.is_some() { 4 } else { 1 }
     }
 
     /// The end of the character at `at`, if it is a member.
@@ -82,6 +93,8 @@ pub(in crate::pattern) struct Program {
     /// For each step, the most bytes that a match can take from there on.
     pub(super) reach: Vec<usize>,
     pub(super) classes: Vec<Class>,
+    /// 0 stands for no address.
+    pub(super) switches: Vec<[u32; 256]>,
     pub(super) slot_count: usize,
     /// This many slots, from the first, record the groups that something refers to.
     pub(super) group_slots: usize,

@@ -30,6 +30,13 @@ impl Backtracker<'_> {
                 Step::Byte(byte) => (line.get(at) == Some(&byte)).then_some(at + 1),
                 Step::One(class) => program.classes[class].take(line, at),
                 Step::Many(class) => self.many(line, here, at, class)?,
+                Step::Few { class, most } => self.few(line, here, at, class, most)?,
+                Step::Switch(table) => {
+                    let to =
+                        line.get(at).map_or(0, |&byte| program.switches[table][usize::from(byte)]);
+                    address = to as Address;
+                    (to != 0).then_some(at)
+                }
                 Step::Look(look) => look_holds(look, line, at).then_some(at),
                 Step::Fork { first, second } => {
                     self.check_limits()?;
@@ -98,6 +105,29 @@ impl Backtracker<'_> {
         if self.program.leading_run == Some(address) {
             self.next_start = self.next_start.max(at);
         }
+        if at > floor {
+            self.stack.push(Frame::GiveBack { address: address + 1, at, floor });
+        }
+        Ok(Some(at))
+    }
+
+    #[inline]
+    fn few(
+        &mut self,
+        line: &[u8],
+        address: Address,
+        floor: usize,
+        class: usize,
+        most: usize,
+    ) -> Result<Option<usize>> {
+        self.check_limits()?;
+        if self.work > self.memo_threshold && !self.is_first_visit(address, floor) {
+            return Ok(None);
+        }
+        let class = &self.program.classes[class];
+        let ends = std::iter::successors(Some(floor), |&at| class.take(line, at));
+        let at = ends.take(most + 1).last().unwrap_or(floor);
+        self.work += (at - floor) as u64;
         if at > floor {
             self.stack.push(Frame::GiveBack { address: address + 1, at, floor });
         }

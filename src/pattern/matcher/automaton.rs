@@ -3,19 +3,23 @@
 use std::ops::{Range, RangeInclusive};
 
 use regex_automata::hybrid::LazyStateID;
-use regex_automata::hybrid::dfa::{Cache, DFA};
-use regex_automata::nfa::thompson::{self, WhichCaptures};
+use regex_automata::hybrid::dfa::{Cache, Config, DFA};
+use regex_automata::nfa::thompson::{self, NFA, WhichCaptures};
 use regex_automata::util::look::LookMatcher;
+use regex_automata::util::prefilter::Prefilter;
 use regex_automata::util::start;
 use regex_automata::{Anchored, Input, MatchErrorKind, MatchKind};
 use regex_syntax::hir::{
     Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look, LookSet, Repetition,
 };
 
+use super::huge::ascii_nfa;
 use super::sweep::{Machine, Progress};
+use crate::pattern::PatternOptions;
 use crate::pattern::chars::{ascii_look, set_of, with_all_beyond_ascii};
 use crate::pattern::filter::repeat;
 use crate::pattern::nfa::Answer;
+use crate::pattern::tree::Node;
 
 /// Each thread's table of states grows on demand up to this size, and is then started afresh.
 const CACHE_BYTES: usize = 24 << 20;
@@ -47,16 +51,16 @@ impl Automaton {
     pub(super) fn new(filter: &Hir, terminator: u8) -> Option<Self> {
         let mut loosener = Loosener { terminator, drops_word_looks: false, has_loosened: false };
         let hir = loosener.for_many_lines(filter);
-        let nfa = thompson::Compiler::new()
-            .configure(nfa_config(terminator))
-            .build_from_hir(&hir)
-            .ok()?;
-        let config = DFA::config()
-            .cache_capacity(CACHE_BYTES + 4 * nfa.memory_usage())
-            .skip_cache_capacity_check(true)
-            .unicode_word_boundary(true);
-        let dfa = DFA::builder().configure(config).build_from_nfa(nfa).ok()?;
+        let nfa = thompson::Compiler::new().configure(nfa_config(terminator)).build_from_hir(&hir);
+        let prefixes = Prefilter::from_hir_prefix(MatchKind::LeftmostFirst, &hir);
+        let config = DFA::config().prefilter(prefixes.filter(Prefilter::is_fast));
+        let dfa = lazy_dfa(nfa.ok()?, config)?;
         Some(Self { dfa, loose_beyond_ascii: loosener.has_loosened })
+    }
+
+    pub(super) fn of_huge(tree: &Node, options: &PatternOptions) -> Option<Self> {
+        let dfa = lazy_dfa(ascii_nfa(tree, options.edges(), options)?, only_ascii(options))?;
+        Some(Self { dfa, loose_beyond_ascii: false })
     }
 
     pub(super) fn cache(&self) -> Cache {
@@ -98,6 +102,10 @@ pub(super) fn anchored_dfa(hir: &Hir) -> Option<DFA> {
     optional_dfa(hir, nfa_config(b'\n'))
 }
 
+pub(super) fn anchored_dfa_of_huge(tree: &Node, options: &PatternOptions) -> Option<DFA> {
+    lazy_dfa(ascii_nfa(tree, None, options)?, only_ascii(options).match_kind(MatchKind::All))
+}
+
 /// Reads a line backwards, and matches wherever a match of `hir` starts, and perhaps elsewhere.
 pub(super) fn backward_dfa(hir: &Hir, terminator: u8) -> Option<DFA> {
     let mut loosener = Loosener { terminator, drops_word_looks: true, has_loosened: false };
@@ -108,10 +116,19 @@ pub(super) fn backward_dfa(hir: &Hir, terminator: u8) -> Option<DFA> {
 fn optional_dfa(hir: &Hir, config: thompson::Config) -> Option<DFA> {
     let config = config.nfa_size_limit(Some(MAX_OPTIONAL_NFA_BYTES));
     let nfa = thompson::Compiler::new().configure(config).build_from_hir(hir).ok()?;
-    let config = DFA::config()
-        .match_kind(MatchKind::All)
-        .cache_capacity(CACHE_BYTES)
-        .minimum_cache_clear_count(Some(0))
+    lazy_dfa(nfa, DFA::config().match_kind(MatchKind::All).minimum_cache_clear_count(Some(0)))
+}
+
+fn only_ascii(options: &PatternOptions) -> Config {
+    (0x80..=0xff)
+        .filter(|_| options.utf8)
+        .fold(DFA::config(), |config, byte| config.quit(byte, true))
+}
+
+fn lazy_dfa(nfa: NFA, config: Config) -> Option<DFA> {
+    let config = config
+        .cache_capacity(CACHE_BYTES + nfa.memory_usage())
+        .skip_cache_capacity_check(true)
         .unicode_word_boundary(true);
     DFA::builder().configure(config).build_from_nfa(nfa).ok()
 }

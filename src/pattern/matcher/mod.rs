@@ -3,6 +3,7 @@
 mod automaton;
 mod choice;
 mod ends;
+mod huge;
 mod lines;
 mod perl;
 mod regex;

@@ -79,7 +79,7 @@ impl<'a> PerlFinder<'a> {
         }
         if self.starts.is_none() {
             let plan = self.plan.starts.get_or_init(|| {
-                let hir = filter::matches_of(self.tree, self.options).hir;
+                let hir = filter::matches_or_anything(self.tree, self.options).hir;
                 let plan = StartPlan::new(self.tree, hir, self.options);
                 (plan.is_vague() && !self.plan.perl.must_try_every_start).then_some(plan)
             });

@@ -14,6 +14,7 @@ use super::lines::Lines;
 use super::perl::{PerlFinder, PerlPlan};
 use super::required::Required;
 use super::spans::{SpanFinder, SpanPlan};
+use super::starts::WINDOW_IN_MATCHES;
 use super::sweep::Sweeper;
 use crate::error::Result;
 use crate::pattern::syntax::ParsedList;
@@ -23,6 +24,9 @@ use crate::pattern::{Filter, PatternOptions};
 
 /// Few lines can hold a match this long, so its large automaton is not built until one does.
 const LONG_MATCH: usize = 1000;
+
+/// A line is not read in parts shorter than this.
+const SHORTEST_WINDOW: usize = 64;
 
 /// The parts that all threads share, each built when it is first needed.
 #[derive(Debug)]
@@ -42,11 +46,12 @@ pub(in crate::pattern) struct Regex {
 
 #[derive(Debug)]
 struct Plan {
-    /// For lines whose CR has been taken off.
-    hir: Hir,
+    /// For lines whose CR has been taken off. `None` if the pattern is huge.
+    hir: Option<Hir>,
     exact: bool,
     required: Option<Required>,
     anchored: bool,
+    ends_line: bool,
     shortest: usize,
     longest: Option<usize>,
 }
@@ -70,12 +75,24 @@ impl Regex {
         }
     }
 
-    pub(in crate::pattern) fn filter(&self) -> Filter {
-        Filter::new(&self.tree, &self.options, self.word_rule)
+    pub(in crate::pattern) fn filter(&self) -> Option<Filter> {
+        (!self.tree.is_huge()).then(|| Filter::new(&self.tree, &self.options, self.word_rule))
     }
 
     fn plan(&self) -> &Plan {
         self.plan.get_or_init(|| {
+            if self.tree.is_huge() {
+                return Plan {
+                    hir: None,
+                    exact: self.is_regular
+                        && !self.word_rule.affects_selection(&self.tree, self.options.encoding()),
+                    required: None,
+                    anchored: false,
+                    ends_line: false,
+                    shortest: self.tree.least_len(),
+                    longest: None,
+                };
+            }
             let Filter { hir, exact } = Filter::new(
                 &self.tree,
                 &PatternOptions { crlf: false, ..self.options },
@@ -85,9 +102,10 @@ impl Regex {
             Plan {
                 required: Required::new(&hir),
                 anchored: properties.look_set_prefix().contains(Look::Start),
+                ends_line: properties.look_set_suffix().contains(Look::End),
                 shortest: properties.minimum_len().unwrap_or(0),
                 longest: properties.maximum_len(),
-                hir,
+                hir: Some(hir),
                 exact,
             }
         })
@@ -106,7 +124,10 @@ impl Regex {
 
     /// `None` if it would be too large.
     fn automaton(&self) -> Option<&Automaton> {
-        let build = || Automaton::new(&self.plan().hir, self.options.terminator());
+        let build = || match &self.plan().hir {
+            Some(hir) => Automaton::new(hir, self.options.terminator()),
+            None => Automaton::of_huge(&self.tree, &self.options),
+        };
         self.automaton.get_or_init(build).as_ref()
     }
 }
@@ -221,8 +242,20 @@ impl<'a> RegexMatcher<'a> {
             return Ok(true);
         }
         let reach = self.plan.longest.unwrap_or(usize::MAX);
-        let from = found.start.saturating_sub(reach).min(line.len());
-        self.matches_from(line, from)
+        let window = reach.saturating_mul(WINDOW_IN_MATCHES).saturating_add(SHORTEST_WINDOW);
+        let mut at = found.start.min(line.len());
+        // In a long line, only the text around the required strings is read.
+        while line.len() - at > window && !self.plan.anchored && !self.plan.ends_line {
+            match self.scan(line, at.saturating_sub(reach)..at + window, false) {
+                Scan::Nothing => {}
+                scan => return self.confirm(scan, line),
+            }
+            match required.finder.find(line, (at + window - reach..line.len()).into()) {
+                Some(next) => at = next.start,
+                None => return Ok(false),
+            }
+        }
+        self.matches_from(line, at.saturating_sub(reach))
     }
 
     /// Whether a line matches, given that no match starts before `from`.
@@ -231,6 +264,8 @@ impl<'a> RegexMatcher<'a> {
         if line.len() < self.plan.shortest {
             return Ok(false);
         }
+        let reach = self.plan.longest.filter(|_| self.plan.ends_line).unwrap_or(usize::MAX);
+        let from = from.max(line.len().saturating_sub(reach));
         let scan = self.scan(line, from..line.len(), self.plan.anchored);
         self.confirm(scan, line)
     }

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use regex_automata::hybrid::dfa::DFA;
 use regex_syntax::hir::Look;
 
-use super::automaton::anchored_dfa;
+use super::automaton::{anchored_dfa, anchored_dfa_of_huge};
 use super::ends::Ends;
 use super::starts::{StartPlan, Starts};
 use crate::error::Result;
@@ -26,12 +26,12 @@ const LINES_TO_MARK: u32 = 64;
 /// the automaton hands it to the backtracker, which remembers where it has been.
 const MOST_READINGS: usize = 64;
 
-/// What all threads share. The large parts are built when they are first needed.
+/// What all threads share.
 #[derive(Debug)]
 pub(super) struct SpanPlan {
     starts: StartPlan,
-    is_regular: bool,
-    anchored: OnceLock<Option<DFA>>,
+    anchored: Option<DFA>,
+    /// Built when it is first needed.
     program: OnceLock<Program>,
     encoding: Encoding,
     /// What `-x` or `-w` demands before and after a match.
@@ -44,11 +44,14 @@ pub(super) struct SpanPlan {
 
 impl SpanPlan {
     pub(super) fn new(tree: &Node, options: &PatternOptions, word_rule: WordRule) -> Self {
-        let Filter { hir, exact } = filter::matches_of(tree, options);
+        let Filter { hir, exact } = filter::matches_or_anything(tree, options);
+        let anchored = match exact {
+            true => anchored_dfa(&hir),
+            false => tree.is_regular().then(|| anchored_dfa_of_huge(tree, options)).flatten(),
+        };
         Self {
             starts: StartPlan::new(tree, hir, options),
-            is_regular: exact,
-            anchored: OnceLock::new(),
+            anchored,
             program: OnceLock::new(),
             encoding: options.encoding(),
             edges: options.edges(),
@@ -105,12 +108,11 @@ struct LineState {
 
 impl<'a> SpanFinder<'a> {
     pub(super) fn new(tree: &'a Node, plan: &'a SpanPlan) -> Self {
-        let dfa = || plan.is_regular.then(|| anchored_dfa(&plan.starts.hir)).flatten();
         Self {
             tree,
             plan,
             starts: Starts::new(&plan.starts),
-            automaton: plan.anchored.get_or_init(dfa).as_ref().map(Ends::new),
+            automaton: plan.anchored.as_ref().map(Ends::new),
             backtrackers: None,
             all_ends: Vec::new(),
             lines_to_mark: 0,

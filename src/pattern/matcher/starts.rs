@@ -17,8 +17,8 @@ use super::required::Required;
 use crate::pattern::PatternOptions;
 use crate::pattern::tree::{Edge, Node};
 
-/// Where matches have a greatest length, starts are marked for this many times that length at once.
-const WINDOW_IN_MATCHES: usize = 4;
+/// Where matches have a greatest length, a line is read this many times that length at once.
+pub(super) const WINDOW_IN_MATCHES: usize = 4;
 const SHORTEST_WINDOW: usize = 1024;
 /// With more first bytes than this, most places in a text could start a match.
 const FEW_FIRST_BYTES: usize = 8;
@@ -27,9 +27,10 @@ const FEW_FIRST_BYTES: usize = 8;
 #[derive(Debug)]
 pub(super) struct StartPlan {
     /// It has every match of the pattern.
-    pub(super) hir: Hir,
+    hir: Hir,
     terminator: u8,
     is_anchored: bool,
+    ends_line: bool,
     longest: Option<usize>,
     /// Finds strings of which every match starts with one.
     prefixes: Option<Prefilter>,
@@ -49,6 +50,7 @@ impl StartPlan {
         Self {
             terminator: options.terminator(),
             is_anchored: hir.properties().look_set_prefix().contains(Look::Start),
+            ends_line: hir.properties().look_set_suffix().contains(Look::End),
             longest: hir.properties().maximum_len(),
             required: prefixes.is_none().then(|| Required::new(&hir)).flatten(),
             prefixes,
@@ -94,6 +96,9 @@ impl<'a> Starts<'a> {
     #[inline]
     pub(super) fn next(&mut self, line: &[u8], mut from: usize) -> Option<usize> {
         let plan = self.plan;
+        if plan.ends_line {
+            from = from.max(line.len().saturating_sub(plan.longest.unwrap_or(usize::MAX)));
+        }
         while from <= line.len() {
             if plan.is_anchored {
                 return (from == 0).then_some(0);

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use aho_corasick::automaton::{Automaton, StateID};
 use aho_corasick::nfa::contiguous::NFA;
 use aho_corasick::{Anchored, Input};
+use rustc_hash::FxHashSet;
 
 use super::string_table::{Sieve, StringSet};
 use super::sweep::{Machine, Progress, Sweeper};
@@ -76,7 +77,9 @@ impl Strings {
             let has_long_string = || strings.clone().any(|string| string.len() > MAX_HASHED_LEN);
             let wants_automaton = len <= MAX_BYTES_IN_AUTOMATON
                 || len <= MAX_BYTES_WITH_LONG_STRING && has_long_string();
-            let build = || NFA::new(strings.filter(|string| !string.is_empty())).ok();
+            // The automaton would report a string once for each time that it is listed.
+            let mut seen = FxHashSet::from_iter([&b""[..]]);
+            let build = || NFA::new(strings.filter(|&string| seen.insert(string))).ok();
             match wants_automaton.then(build).flatten() {
                 Some(automaton) => Finder::Automaton(Box::new(automaton)),
                 None => Finder::Sieve(Sieve::new(&self.list)),

@@ -117,3 +117,11 @@ pub(super) fn deeper(depth: usize, at: usize) -> Parsed<usize> {
     }
     Ok(depth + 1)
 }
+
+/// For a caller who has no way but HIR, where every use of a set is a copy.
+pub(super) fn fit_for_hir(tree: Node) -> Parsed<Node> {
+    if tree.weight() as u64 > MAX_SIZE / 2 {
+        return fault(0, "Regular expression too big: too many large character classes");
+    }
+    Ok(tree)
+}

@@ -21,9 +21,6 @@ use super::list::StringList;
 use super::tree::Node;
 use super::{PatternOptions, Syntax};
 
-/// From this many patterns on, their common beginnings are shared.
-const LONG_LIST: usize = 8;
-
 /// What the patterns of one list have in common while they are read.
 #[derive(Default)]
 struct Shared {
@@ -102,8 +99,7 @@ fn any_of<'a>(
     if !faults.is_empty() {
         return Err(PatternError(faults));
     }
-    let is_long = branches.len() >= LONG_LIST;
-    Ok(if is_long { prefixes::shared(branches) } else { Node::alternation(branches) })
+    Ok(prefixes::alternation(branches))
 }
 
 /// The strings that the patterns stand for, if none of them uses an operator.
@@ -149,8 +145,8 @@ pub(super) fn parse_regular(
     options: &PatternOptions,
 ) -> Result<Node, PatternError> {
     let mut shared = Shared { refuse_back_references: true, ..Shared::default() };
-    posix::parse(pattern, options, &mut shared)
-        .map_err(|fault| BadPattern::new(fault, pattern, None).into())
+    let parsed = posix::parse(pattern, options, &mut shared).and_then(limits::fit_for_hir);
+    parsed.map_err(|fault| BadPattern::new(fault, pattern, None).into())
 }
 
 fn parse_fixed(pattern: &[u8], options: &PatternOptions, budget: &mut Budget) -> Parsed<Node> {

@@ -4,7 +4,7 @@ use regex_syntax::hir::Look;
 
 use super::cursor::Cursor;
 use super::limits::{MAX_COUNT, deeper};
-use super::{Shared, bracket};
+use super::{Shared, bracket, prefixes};
 use crate::pattern::chars::{Encoding, Set, ascii_look};
 use crate::pattern::error::{Parsed, fault};
 use crate::pattern::tree::Node;
@@ -67,7 +67,13 @@ impl Parser<'_> {
             closed_in_any |= self.closed_groups;
             if !self.eat_operator("\\|") {
                 self.closed_groups = closed_in_any;
-                return Ok((Node::alternation(branches), depth));
+                // A trie deepens the tree, so none is made around deep groups.
+                let node = if depth <= 1 {
+                    prefixes::alternation(branches)
+                } else {
+                    Node::alternation(branches)
+                };
+                return Ok((node, depth));
             }
             self.shared.budget.spend(&Node::EMPTY, self.cursor.at)?;
         }

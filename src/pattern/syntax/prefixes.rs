@@ -1,10 +1,12 @@
-//! Shares the common beginnings of a list of patterns.
+//! Shares the common beginnings of a list of patterns or alternatives.
 //!
 //! An automaton for ten thousand separate alternatives is in all of them at every byte. For their
 //! trie it is in a few.
 
 use crate::pattern::tree::Node;
 
+/// From this many patterns on, their common beginnings are shared.
+const LONG_LIST: usize = 8;
 /// Forks along one path of the trie. Walks of the tree recurse, so this is bounded.
 const MAX_FORKS: usize = 24;
 /// Distinct next steps at one fork, which are searched one by one.
@@ -14,7 +16,10 @@ const MAX_HEADS: usize = 300;
 type Steps = Vec<Node>;
 
 /// The alternation of patterns whose order does not matter.
-pub(super) fn shared(patterns: Vec<Node>) -> Node {
+pub(super) fn alternation(patterns: Vec<Node>) -> Node {
+    if patterns.len() < LONG_LIST {
+        return Node::alternation(patterns);
+    }
     fork(patterns.into_iter().map(steps).collect(), MAX_FORKS)
 }
 

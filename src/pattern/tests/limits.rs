@@ -2,8 +2,13 @@
 
 use std::cmp::Reverse;
 
-use super::options;
-use crate::pattern::{Pattern, PatternOptions};
+use super::generate::Case;
+use super::{options, printed};
+use crate::pattern::matcher::Regex;
+use crate::pattern::syntax::{parse_list, plain_strings};
+use crate::pattern::tree::Node;
+use crate::pattern::words::WordRule;
+use crate::pattern::{Compiled, Pattern, PatternOptions, split_lines};
 
 fn compile(flags: &str, pattern: &str) -> Pattern {
     Pattern::new(&[pattern], &options(flags)).unwrap()
@@ -96,6 +101,33 @@ fn regular_perl_patterns_work_where_pcre2_gives_up() {
         let mut spans = Vec::new();
         compile(flags, pattern).matcher().spans(line.as_bytes(), &mut spans).unwrap();
         assert_eq!(spans[0], expected, "{flags} {line}");
+    }
+}
+
+/// A branch that can never match makes a pattern huge, which changes how it is compiled.
+#[test]
+fn a_huge_pattern_matches_as_its_small_part_does() {
+    let ballast = Node::Concat(vec![Node::Literal(vec![1; 1024]); 400]).repeat(0, Some(0));
+    let ballast = Node::Concat(vec![Node::FAIL, ballast]);
+    for case in (0..400).map(Case::new).filter(|case| !case.flags.contains('P')) {
+        let options = options(&case.flags);
+        let Ok(small) = Pattern::new(&[&case.pattern], &options) else { continue };
+        let Compiled::Regex(_) = small.compiled else { continue };
+        let mut parsed = parse_list(split_lines(&case.pattern), &options).unwrap();
+        for tree in [&mut parsed.tree].into_iter().chain(&mut parsed.tree_for_spans) {
+            *tree = Node::Alternation(vec![tree.clone(), ballast.clone()]);
+            assert!(tree.is_huge());
+        }
+        let strings = plain_strings(split_lines(&case.pattern), options.syntax).unwrap();
+        let regex = Regex::new(parsed, options, WordRule::new(strings.as_ref(), &options));
+        let compiled = Compiled::Regex(regex.into());
+        let huge = Pattern { options, warnings: Vec::new(), compiled, filter: Default::default() };
+        let [expected, found] = [small, huge].map(|pattern| {
+            let lines = pattern.matcher().matching_lines(&case.text).collect::<Result<Vec<_>, _>>();
+            let lines = lines.unwrap();
+            (printed(&pattern, &case.text, &lines).unwrap(), lines)
+        });
+        assert_eq!(found, expected, "-{} {}", case.flags, case.pattern.escape_ascii());
     }
 }
 
