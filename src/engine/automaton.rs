@@ -18,11 +18,17 @@ pub(super) enum Automaton {
 impl Automaton {
     /// `None` if the pattern is too large.
     pub(super) fn new(filter: &Filter, try_dfa: bool) -> Option<Self> {
-        let nfa =
-            Nfa::new(&filter.hir, Scope::Line { exact: filter.exact }, MAX_NFA_STATES).ok()?;
-        Some(match try_dfa.then(|| Dfa::new(&nfa)).flatten() {
+        let nfa = |only_ascii| {
+            let scope = Scope::Line { exact: filter.exact, only_ascii };
+            Nfa::new(&filter.hir, scope, MAX_NFA_STATES).ok()
+        };
+        let whole = nfa(false)?;
+        // `\w{32}` has too many ways to be unsure. It has just one if every line beyond ASCII is a maybe.
+        let for_ascii = || Dfa::new(&nfa(true)?);
+        let dfa = || Dfa::new(&whole).or_else(|| whole.has_vague_class.then(for_ascii)?);
+        Some(match try_dfa.then(dfa).flatten() {
             Some(dfa) => Self::Dfa(dfa.into()),
-            None => Self::Nfa(nfa.into()),
+            None => Self::Nfa(whole.into()),
         })
     }
 

@@ -20,6 +20,8 @@ pub(crate) enum Want {
 }
 
 impl Want {
+    pub(crate) const COUNT_ALL: Self = Self::Count { enough: u64::MAX };
+
     pub(crate) fn is_count(self) -> bool {
         matches!(self, Self::Count { .. })
     }

@@ -40,7 +40,7 @@ pub(super) trait Judge<S> {
         before: &[S],
         end: S,
         has_line_end: impl Fn(S) -> bool + Copy,
-    ) -> Result<bool, Error>;
+    ) -> Result<bool, Stop>;
 }
 
 /// A symbol of the sequence in which a selected line ends.
@@ -76,14 +76,16 @@ pub(super) enum Place {
 }
 
 impl Summary {
+    /// The first `known_rules` are those of the previous grammar, which had the same monoid.
     pub(super) fn read<S: Symbol>(
         &mut self,
         grammar: &Grammar<S>,
+        known_rules: usize,
         monoid: &mut Monoid,
         judge: &mut impl Judge<S>,
         want: Want,
     ) -> Result<(), Stop> {
-        self.read_rules(grammar, &monoid.byte_cells().clone(), monoid, judge)?;
+        self.read_rules(grammar, known_rules, &monoid.byte_cells().clone(), monoid, judge)?;
         self.read_sequence(grammar.sequence(), false, monoid, judge, want)
     }
 
@@ -112,18 +114,22 @@ impl Summary {
     pub(super) fn read_rules<S: Symbol>(
         &mut self,
         grammar: &Grammar<S>,
+        mut from: usize,
         terminals: &[u32; FIRST_RULE],
         monoid: &mut Monoid,
         judge: &mut impl Judge<S>,
     ) -> Result<(), Stop> {
         let needed = kernel::cell_count::<S>(grammar.symbol_count());
-        if self.cells.len() < needed {
-            self.cells = vec![0; needed];
+        if from == 0 {
+            if self.cells.len() < needed {
+                self.cells = vec![0; needed];
+            }
+            self.cells[..FIRST_RULE].copy_from_slice(terminals);
+            self.large_counts.clear();
         }
-        self.cells[..FIRST_RULE].copy_from_slice(terminals);
-        self.large_counts.clear();
+        self.cells.resize(self.cells.len().max(needed), 0);
 
-        let (rules, mut from) = (grammar.rules(), 0);
+        let rules = grammar.rules();
         while let Some(rule) =
             kernel::summarise_rules(rules, from, &mut self.cells, monoid.dense_products())
         {

@@ -1,9 +1,14 @@
 //! Settles a line on which the automaton answered maybe, by expanding that line alone.
 
-use super::summary::{Judge, Place};
+use super::summary::{Judge, Place, Stop};
 use crate::error::Result;
 use crate::grammar::{Edges, Expander, FIRST_RULE, Grammar, MAX_LINE, Symbol, line_too_long};
 use crate::pattern::Matcher;
+
+/// If more than one byte in this many must be shown to the matcher, scanning them all is faster.
+const TEXT_FOR_A_DOUBT: u64 = 8;
+/// So little takes no time either way.
+const FREE_BYTES: u64 = 16 << 10;
 
 pub(super) struct Verifier<'a, 'p, S: Symbol> {
     grammar: &'a Grammar<S>,
@@ -16,10 +21,17 @@ pub(super) struct Verifier<'a, 'p, S: Symbol> {
     symbols: Vec<S>,
     line: Vec<u8>,
     pub(super) bytes_expanded: u64,
+    most_bytes: u64,
 }
 
 impl<'a, 'p, S: Symbol> Verifier<'a, 'p, S> {
-    pub(super) fn new(grammar: &'a Grammar<S>, matcher: &'a mut Matcher<'p>, invert: bool) -> Self {
+    /// Unless it `is_forced`, it gives up on a grammar that is better scanned.
+    pub(super) fn new(
+        grammar: &'a Grammar<S>,
+        matcher: &'a mut Matcher<'p>,
+        invert: bool,
+        is_forced: bool,
+    ) -> Self {
         Self {
             grammar,
             matcher,
@@ -30,6 +42,11 @@ impl<'a, 'p, S: Symbol> Verifier<'a, 'p, S> {
             symbols: Vec::new(),
             line: Vec::new(),
             bytes_expanded: 0,
+            most_bytes: if is_forced {
+                u64::MAX
+            } else {
+                FREE_BYTES + grammar.text_len() / TEXT_FOR_A_DOUBT
+            },
         }
     }
 }
@@ -41,7 +58,10 @@ impl<S: Symbol> Judge<S> for Verifier<'_, '_, S> {
         before: &[S],
         end: S,
         has_line_end: impl Fn(S) -> bool + Copy,
-    ) -> Result<bool> {
+    ) -> Result<bool, Stop> {
+        if self.bytes_expanded > self.most_bytes {
+            return Err(Stop::Exhausted);
+        }
         self.symbols.clear();
         self.edges.last_line(before, has_line_end, &mut self.symbols);
         self.edges.head(end, has_line_end, &mut self.symbols);
@@ -51,7 +71,7 @@ impl<S: Symbol> Judge<S> for Verifier<'_, '_, S> {
             }
             let lengths = self.symbols.iter().map(|symbol| self.lengths[symbol.index()]);
             if lengths.fold(0, u64::saturating_add) > MAX_LINE {
-                return Err(line_too_long());
+                return Err(line_too_long().into());
             }
         }
         self.line.clear();

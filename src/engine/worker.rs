@@ -11,6 +11,7 @@ use super::summary::{Stop, Summary};
 use super::verify::{Verifier, text_before};
 use super::{Query, Stats, Strategy, excerpt, scan, select};
 use crate::error::Result;
+use crate::format::maruyama::UnreadTrees;
 use crate::format::slp::Content;
 use crate::grammar::{
     Block, Builder, Edges, Extent, Grammar, Index, LineEnds, Symbol, with_grammar,
@@ -95,6 +96,45 @@ impl<'p> Worker<'p> {
             reporter.flush()?;
         }
         result
+    }
+
+    /// The findings of a count that runs while the trees are read, with no need to keep their
+    /// sequence. `None` if anything is in the way, be it damage: `search` then does the work.
+    pub(crate) fn count_while_reading(
+        &mut self,
+        query: &Query,
+        trees: &UnreadTrees,
+    ) -> Option<Vec<Finding>> {
+        let is_allowed = matches!(query.strategy, Strategy::Auto | Strategy::Grammar);
+        let automaton =
+            query.automaton().filter(|it| is_allowed && matches!(it, Automaton::Dfa(_)))?;
+        let (stats, mut monoid) = (self.stats, self.monoid.take());
+        let counted = trees.grow(|growth| {
+            let mut route =
+                Route { automaton, fuel: growth.claimed_text_len() / 2, known_rules: 0 };
+            let mut findings = Vec::new();
+            growth.for_each(|stretch| {
+                let cuts =
+                    self.read_over(query, route, &mut monoid, stretch, Want::COUNT_ALL).ok()??;
+                (route.fuel, route.known_rules) = (0, stretch.rules().len());
+                if let Some(head) = cuts.head {
+                    findings.push(Finding::LineEnd(stretch.cut(&head).ok()?));
+                    findings.push(Finding::Inner {
+                        selected: self.summary.selected,
+                        extent: Extent::default(),
+                    });
+                }
+                findings.push(Finding::Fragment(stretch.cut(&cuts.tail).ok()?));
+                Some(())
+            })?;
+            self.stats.rules += route.known_rules as u64;
+            Some(findings)
+        });
+        match counted {
+            Some(_) => self.monoid = monoid,
+            None => self.stats = stats,
+        }
+        counted
     }
 
     /// Whether one line, given without its terminator, is selected.
@@ -275,7 +315,8 @@ impl<'p> Worker<'p> {
         {
             let fuel = if must_use_grammar { u64::MAX } else { grammar.text_len() / 2 };
             let mut monoid = self.monoid.take();
-            let cuts = self.read_over(query, automaton, &mut monoid, fuel, grammar, want)?;
+            let route = Route { automaton, fuel, known_rules: 0 };
+            let cuts = self.read_over(query, route, &mut monoid, grammar, want)?;
             if cuts.is_some() {
                 self.monoid = monoid;
                 return Ok(cuts);
@@ -283,7 +324,10 @@ impl<'p> Worker<'p> {
             self.backoff.note_failure();
         }
         match (ratio > HUGE_RATIO).then(|| query.undecided()).flatten() {
-            Some(undecided) => self.read_over(query, undecided, &mut None, u64::MAX, grammar, want),
+            Some(automaton) => {
+                let route = Route { automaton, fuel: u64::MAX, known_rules: 0 };
+                self.read_over(query, route, &mut None, grammar, want)
+            }
             None => Ok(None),
         }
     }
@@ -292,9 +336,8 @@ impl<'p> Worker<'p> {
     fn read_over<S: Symbol>(
         &mut self,
         query: &Query,
-        automaton: &Automaton,
+        Route { automaton, mut fuel, known_rules }: Route,
         monoid: &mut Option<Monoid>,
-        mut fuel: u64,
         grammar: &Grammar<S>,
         want: Want,
     ) -> Result<Option<Cuts<S>>> {
@@ -304,8 +347,9 @@ impl<'p> Worker<'p> {
         }
         let Some(monoid) = monoid else { return Ok(None) };
         monoid.add_fuel(fuel);
-        let mut verifier = Verifier::new(grammar, &mut self.matcher, query.invert);
-        let result = self.summary.read(grammar, monoid, &mut verifier, want);
+        let mut verifier =
+            Verifier::new(grammar, &mut self.matcher, query.invert, fuel == u64::MAX);
+        let result = self.summary.read(grammar, known_rules, monoid, &mut verifier, want);
         self.stats.bytes_expanded += verifier.bytes_expanded;
         self.stats.matrices = self.stats.matrices.max(monoid.element_count() as u64);
         match (result, automaton) {
@@ -343,6 +387,16 @@ impl<'p> Worker<'p> {
         })?;
         flow.break_value().map_or(Ok(()), Err)
     }
+}
+
+/// How a grammar is to be summarised.
+#[derive(Clone, Copy)]
+struct Route<'a> {
+    automaton: &'a Automaton,
+    /// `u64::MAX` if the grammar must be used whatever that costs.
+    fuel: u64,
+    /// See [`Summary::read`].
+    known_rules: usize,
 }
 
 /// What can be cut from a grammar only while the monoid that summarised it is at hand.

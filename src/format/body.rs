@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::codec::{self, Texts};
 use super::container::JoinedZip;
+use super::maruyama::UnreadTrees;
 use super::sequel::{self, Sequel};
 use super::slp::FrameReader;
 use super::{Format, Part, Remarks, Source};
@@ -19,13 +20,15 @@ pub(super) struct Options {
     pub(super) search: Option<SearchNeeds>,
 }
 
-/// What a search needs of the members of a zip archive, which it sees as one text.
+/// What a search needs of the parts. It sees the members of a zip archive as one text.
 #[derive(Clone, Copy)]
 pub(crate) struct SearchNeeds {
     /// What ends a line, and so each member that another follows.
     pub(crate) terminator: u8,
     /// Whether a member that is marked as UTF-16 is to be UTF-8.
     pub(crate) decodes_utf16: bool,
+    /// It counts to the end, and has no need to find the first NUL.
+    pub(crate) counts_all: bool,
 }
 
 /// The stretch of an input that is being read.
@@ -114,6 +117,13 @@ impl Body {
                 return plain::next_part_to_search(source);
             }
             Self::Plain(source) => return plain::next_part(source),
+            Self::Whole(source, Format::Maruyama)
+                if options.search.is_some_and(|it| it.counts_all) =>
+            {
+                let trees = UnreadTrees { file: source.take_rest()?, threads: options.threads };
+                self.end();
+                return Ok(Some(Part::Trees(trees)));
+            }
             Self::Whole(source, format) => {
                 let block = decode_whole(&source.take_rest()?, *format, options.threads)?;
                 self.end();

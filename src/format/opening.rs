@@ -32,6 +32,10 @@ impl Opening {
                 let Ok(block) = frame.open().and_then(Content::into_block) else { return true };
                 self.extend(&block);
             }
+            Part::Trees(trees) => {
+                trees.opening().iter().for_each(|start| self.extend(start));
+                return true;
+            }
             Part::Frame(_) | Part::Unread(_) => return true,
         }
         self.bytes.len() == SAMPLE_LEN || detect::is_lines(&self.bytes)

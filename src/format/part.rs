@@ -1,5 +1,6 @@
 //! The unit in which a reader hands on an input.
 
+use super::maruyama::UnreadTrees;
 use super::slp::{Content, Frame};
 use super::source::Portion;
 use crate::error::{Error, Result};
@@ -12,6 +13,8 @@ pub(crate) enum Part {
     Frame(Frame),
     /// Plain text that is still in its file.
     Unread(Portion),
+    /// Only for a search that [counts all lines](super::SearchNeeds::counts_all).
+    Trees(UnreadTrees),
 }
 
 impl Part {
@@ -21,6 +24,7 @@ impl Part {
             Self::Decoded(block) => Ok(Content::Block(block)),
             Self::Frame(frame) => frame.open(),
             Self::Unread(text) => Ok(Content::Block(Block::Text(text.read_all()?))),
+            Self::Trees(trees) => trees.decode().map(Content::Block),
         }
     }
 

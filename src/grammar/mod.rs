@@ -72,6 +72,10 @@ impl<S: Symbol> Grammar<S> {
         &self.rules
     }
 
+    pub(crate) fn into_rules(self) -> Vec<[S; 2]> {
+        self.rules
+    }
+
     pub(crate) fn sequence(&self) -> &[S] {
         &self.sequence
     }

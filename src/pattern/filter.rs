@@ -131,6 +131,7 @@ impl<'a> Lowering<'a> {
                 Hir::alternation(branches.iter().map(|branch| self.branch(branch, place)).collect())
             }
             &Node::Repeat { ref sub, min, max, greedy } => {
+                let max = if self.only_selects(place) { Some(min) } else { max };
                 let sub = Box::new(self.lower(sub, Place::INSIDE));
                 Hir::repetition(Repetition { min, max, greedy: greedy || !self.keeps_order, sub })
             }
@@ -154,6 +155,12 @@ impl<'a> Lowering<'a> {
         }
     }
 
+    /// At either end of a pattern, a match need take no more than it must: `.{0,200}x+` selects
+    /// the same lines as `x`, with a far smaller automaton.
+    fn only_selects(&self, place: Place) -> bool {
+        (place.first || place.last) && !self.keeps_order
+    }
+
     fn branch(&mut self, node: &Node, place: Place) -> Hir {
         let hir = self.lower(node, place);
         // HIR would share the common start of branches, and so try them in another order.
@@ -169,6 +176,9 @@ impl<'a> Lowering<'a> {
     }
 
     fn concat(&mut self, mut items: &[Node], place: Place) -> Hir {
+        if self.only_selects(place) {
+            items = Node::without_optional_ends(items, [place.first, place.last]);
+        }
         // In `(?=.*a).*` the look-ahead tells more than what follows it.
         if place.last {
             let optional = items.iter().rev().take_while(|item| item.may_be_empty()).count();

@@ -94,9 +94,9 @@ unsafe impl Send for Search<'_> {}
 impl<'a> Search<'a> {
     /// `work_limit` bounds the backtracking from each place where a match may start.
     pub(super) fn new(code: &'a Code, work_limit: u32) -> Self {
-        // SAFETY: nothing matches with the code until this is done. If it fails, PCRE2 interprets.
         code.jit.call_once(|| {
-            _ = unsafe { pcre2_jit_compile_8(code.code.as_ptr(), PCRE2_JIT_COMPLETE) }
+            // SAFETY: nothing matches with the code until this is done. If it fails, PCRE2 interprets.
+            unsafe { pcre2_jit_compile_8(code.code.as_ptr(), PCRE2_JIT_COMPLETE) };
         });
         // SAFETY: both are checked for null before they are used.
         unsafe {

@@ -111,6 +111,16 @@ impl Node {
         found
     }
 
+    /// A sequence without the repetitions that may be left out at its start and end, as `sides` allow.
+    pub(super) fn without_optional_ends(mut items: &[Self], sides: [bool; 2]) -> &[Self] {
+        while let ([Self::Repeat { min: 0, .. }, rest @ ..], [true, _])
+        | ([rest @ .., Self::Repeat { min: 0, .. }], [_, true]) = (items, sides)
+        {
+            items = rest;
+        }
+        items
+    }
+
     pub(super) fn has_back_reference(&self) -> bool {
         self.contains(|node| matches!(node, Self::BackReference { .. }))
     }

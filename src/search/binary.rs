@@ -49,7 +49,7 @@ impl Binary {
     }
 
     /// Whether the place of the first NUL matters. A count only needs NULs to end lines.
-    fn needs_first_nul(self, want: Want) -> bool {
+    pub(super) fn needs_first_nul(self, want: Want) -> bool {
         match self {
             Self::Text => false,
             Self::Detect => !want.is_count(),

@@ -31,9 +31,11 @@ impl Job {
     }
 
     /// Decodes the block without using up the job. A fault gives `None`, and is reported later.
+    /// Of unread trees it gives only the start.
     pub(super) fn block(&self) -> Option<Cow<'_, Block>> {
         match self.0.as_ref().ok()? {
             Part::Decoded(block) => Some(Cow::Borrowed(block)),
+            Part::Trees(trees) => trees.opening().ok().map(Cow::Owned),
             part => part.clone().decode().ok().map(Cow::Owned),
         }
     }

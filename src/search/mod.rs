@@ -38,7 +38,7 @@ use crate::engine::{Context, Halt, Hints, Query, Want, Worker};
 pub(crate) use crate::engine::{Stats, Strategy};
 use crate::error::{Error, Result};
 use crate::format::slp::{Content, Frame};
-use crate::format::{Reader, SearchNeeds, has_packed_data};
+use crate::format::{Part, Reader, SearchNeeds, has_packed_data};
 use crate::grammar::{Block, Extent};
 use crate::pattern::Pattern;
 use crate::threads::{Outlet, in_order};
@@ -157,7 +157,8 @@ impl<'p> Searcher<'p> {
             None => reader,
         };
         let (is_sparse, terminator) = (reader.is_sparse(), self.query.line_ends().terminator());
-        let needs = SearchNeeds { terminator, decodes_utf16: self.marks.are_honoured };
+        let counts_all = want == Want::COUNT_ALL && !self.options.binary.needs_first_nul(want);
+        let needs = SearchNeeds { terminator, decodes_utf16: self.marks.are_honoured, counts_all };
         self.inspect_start(Feed::new(reader, run.threads, needs)?, is_sparse, want)
     }
 
@@ -241,6 +242,11 @@ impl<'p> Searcher<'p> {
             })
         };
         let part = job.0?;
+        if let Part::Trees(trees) = &part
+            && let Some(findings) = worker.count_while_reading(&self.query, trees)
+        {
+            return findings.into_iter().try_for_each(|finding| send(Event::Found(finding)));
+        }
         let frame = part.frame().cloned();
         let (content, fault_after) = part.salvage()?;
         let mut line_count = None;

@@ -1,14 +1,15 @@
 //! Makes a standard stream that was closed when the program started fail when it is used.
 //!
 //! Before `main`, Rust opens `/dev/null` in its place. Output would then be lost, and a missing
-//! input taken for an empty one, without a word.
+//! input taken for an empty one, without a word. A program that skips Rust's start would instead
+//! give the stream's number to the next file that it opens.
 
 use std::fs::File;
-use std::os::fd::AsRawFd;
+use std::os::fd::IntoRawFd;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// For standard input and standard output.
-static WAS_CLOSED: [AtomicBool; 2] = [const { AtomicBool::new(false) }; 2];
+/// By descriptor.
+static WAS_CLOSED: [AtomicBool; 3] = [const { AtomicBool::new(false) }; _];
 
 /// The loader calls this before Rust's own start. It only looks, so it does a library's user no
 /// harm.
@@ -31,8 +32,14 @@ pub(crate) fn break_closed_streams() {
         if was_closed.load(Ordering::Relaxed)
             && let Ok(null) = File::options().read(!is_input).write(is_input).open("/dev/null")
         {
-            // SAFETY: both descriptors are open, and the one that is replaced has not been used.
-            unsafe { libc::dup2(null.as_raw_fd(), stream) };
+            let null = null.into_raw_fd();
+            if null != stream {
+                // SAFETY: `null` is ours to close, and what it replaces has not been used.
+                unsafe {
+                    libc::dup2(null, stream);
+                    libc::close(null);
+                }
+            }
         }
     }
 }

@@ -6,6 +6,7 @@ mod formats;
 mod hard;
 mod hunt;
 mod many;
+mod patterns;
 mod print;
 mod queries;
 mod scale;
@@ -16,10 +17,11 @@ use crate::{Bench, Result};
 /// Each suite returns its tables.
 type Suite = fn(&Bench) -> Result<String>;
 
-pub const SUITES: [(&str, Suite); 10] = [
+pub const SUITES: [(&str, Suite); 11] = [
     ("queries", queries::run),
     ("print", print::run),
     ("hard", hard::run),
+    ("patterns", patterns::run),
     ("hunt", hunt::run),
     ("archive", archive::run),
     ("scale", scale::run),

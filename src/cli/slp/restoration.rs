@@ -94,7 +94,9 @@ impl Restoration {
                 let (start, extent) = match found {
                     Part::Frame(frame) => (frame.start(), Ok(frame.extent())),
                     Part::Decoded(block) => (end, block.extent(b'\n')),
-                    Part::Unread(_) => unreachable!("only a search leaves text unread"),
+                    Part::Unread(_) | Part::Trees(_) => {
+                        unreachable!("only a search leaves text unread")
+                    }
                 };
                 match extent {
                     Ok(extent) => end = start + extent,

@@ -30,7 +30,7 @@ selected a line).";
 /// The heading of the options that GNU grep lacks.
 pub(super) const OWN_OPTIONS: &str = "Beyond grep";
 
-#[derive(Debug, Parser)]
+#[derive(Debug, Default, Parser)]
 #[command(
     name = "zgrep",
     version,
@@ -64,7 +64,7 @@ pub(super) struct Flags {
     pub(super) own: OwnFlags,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 #[command(next_help_heading = "Patterns")]
 pub(super) struct MatchingFlags {
@@ -106,7 +106,7 @@ pub(super) struct MatchingFlags {
     pub(super) null_data: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 #[command(next_help_heading = "Output")]
 pub(super) struct OutputFlags {
@@ -170,7 +170,7 @@ pub(super) struct OutputFlags {
     pub(super) unix_byte_offsets: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 #[command(next_help_heading = "Context")]
 pub(super) struct ContextFlags {
@@ -191,7 +191,7 @@ pub(super) struct ContextFlags {
     pub(super) no_group_separator: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 #[command(next_help_heading = "Files")]
 pub(super) struct FileFlags {
@@ -233,7 +233,7 @@ pub(super) struct FileFlags {
     pub(super) binary: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 #[group(skip)]
 #[command(next_help_heading = OWN_OPTIONS)]
 pub(super) struct OwnFlags {

@@ -1,8 +1,9 @@
 //! `zgrep`: GNU grep's command line, on compressed files.
 //!
-//! `getopt`, `flags` and `settings` read the command line, and `inputs` and `walk` list the files.
-//! `run` spreads them over threads, `members` opens archives, and `file` searches one text. `relay`
-//! brings what was found to `console`, which writes it in order, and `hints` may add a word.
+//! `shortcut`, `getopt`, `flags` and `settings` read the command line, and `inputs` and `walk` list
+//! the files. `run` spreads them over threads, `members` opens archives, and `file` searches one
+//! text. `relay` brings what was found to `console`, which writes it in order, and `hints` may add
+//! a word.
 
 mod archive;
 mod bookmark;
@@ -19,14 +20,15 @@ mod patterns;
 mod relay;
 mod run;
 mod settings;
+mod shortcut;
 mod stdout;
 mod walk;
 
 use std::env;
-use std::process::ExitCode;
 
-use clap::CommandFactory;
+use clap::{CommandFactory, FromArgMatches};
 
+use self::flags::Flags;
 use self::settings::{NoSearch, Settings};
 use self::stdout::Stdout;
 use super::message::Messenger;
@@ -44,12 +46,11 @@ enum Status {
 
 /// The definition of the command line.
 pub fn command() -> clap::Command {
-    flags::Flags::command()
+    Flags::command()
 }
 
-/// Runs the program on the process's arguments.
-pub fn main() -> ExitCode {
-    system::prepare_heap();
+/// Runs the program on the process's arguments, and returns its exit status.
+pub fn main() -> u8 {
     system::report_exhaustion(ZGREP.0);
     system::end_on_closed_pipe();
     system::break_closed_streams();
@@ -59,7 +60,7 @@ pub fn main() -> ExitCode {
             let mut stdout = Stdout::new();
             stdout.write(text.as_bytes());
             stdout.close();
-            return ExitCode::SUCCESS;
+            return 0;
         }
         Err(NoSearch::Usage(mistake)) => {
             ZGREP.say(format_args!(
@@ -73,14 +74,18 @@ pub fn main() -> ExitCode {
             Status::Trouble
         }
     };
-    ExitCode::from(status as u8)
+    status as u8
 }
 
 fn read_command_line() -> Result<Settings, NoSearch> {
+    let arguments = Vec::from_iter(env::args_os().skip(1));
+    if let Some((flags, operands)) = shortcut::read(&arguments) {
+        return Settings::new(flags, None, operands);
+    }
     let mut command = command().no_binary_name(true);
     command.build();
     let posix = env::var_os("POSIXLY_CORRECT").is_some();
-    let split = getopt::split(&command, env::args_os().skip(1), posix).map_err(NoSearch::Usage)?;
+    let split = getopt::split(&command, arguments, posix).map_err(NoSearch::Usage)?;
     let matches = command.try_get_matches_from_mut(split.options).map_err(|error| {
         if !error.use_stderr() {
             return NoSearch::Answered(error.to_string());
@@ -90,5 +95,7 @@ fn read_command_line() -> Result<Settings, NoSearch> {
         let cause = text.trim_start_matches("error: ").split("\n\n").next();
         NoSearch::Usage(cause.unwrap_or_default().to_owned())
     })?;
-    Settings::new(&matches, split.operands)
+    let flags =
+        Flags::from_arg_matches(&matches).map_err(|error| NoSearch::Usage(error.to_string()))?;
+    Settings::new(flags, Some(&matches), split.operands)
 }

@@ -58,6 +58,11 @@ impl PatternList {
         if self.text.is_empty() { self.text = text } else { self.text.append(&mut text) }
     }
 
+    /// In bytes.
+    pub(super) fn len(&self) -> usize {
+        self.text.len()
+    }
+
     pub(super) fn line_with_cr(&self) -> Option<&FileLine> {
         self.line_with_cr.as_ref()
     }

@@ -1,5 +1,6 @@
 //! Spreads the inputs over threads, and brings their results to the console in order.
 
+use std::fs;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 
@@ -20,6 +21,10 @@ pub(super) fn run(settings: &Settings) -> Status {
     if settings.is_futile() {
         return Status::NoneSelected;
     }
+    let is_small = is_small(settings);
+    if !is_small {
+        system::prepare_heap();
+    }
     let pattern = match settings.patterns.compile(&settings.pattern_options) {
         Ok(pattern) => pattern,
         Err(error) => {
@@ -30,7 +35,7 @@ pub(super) fn run(settings: &Settings) -> Status {
     for warning in pattern.warnings() {
         ZGREP.say(format_args!("warning: {warning}"));
     }
-    let threads = thread_count(settings.threads);
+    let threads = if is_small { 1 } else { thread_count(settings.threads) };
     let stdout = Stdout::new();
     let searcher = FileSearcher::new(settings, &pattern, || stdout.regular_file());
     let mut archive = None;
@@ -77,6 +82,15 @@ pub(super) fn run(settings: &Settings) -> Status {
         );
     }
     console.finish(threads)
+}
+
+/// Whether the run will be over sooner than a huge page is cleared or the cores are counted.
+fn is_small(settings: &Settings) -> bool {
+    const SMALL: u64 = 16 << 10;
+    let is_small_file = |path| fs::metadata(path).is_ok_and(|it| it.is_file() && it.len() < SMALL);
+    settings.threads == 0
+        && (settings.patterns.len() as u64) < SMALL
+        && matches!(&settings.operands[..], [only] if only != "-" && is_small_file(only))
 }
 
 fn search(input: Input, searcher: &FileSearcher, threads: usize, audience: &mut dyn Audience) {

@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::path::PathBuf;
 
-use clap::{ArgMatches, FromArgMatches};
+use clap::ArgMatches;
 
 use super::ZGREP;
 use super::flags::{BinaryFiles, Directories, Flags, When};
@@ -63,9 +63,12 @@ pub(super) enum NoSearch {
 }
 
 impl Settings {
-    pub(super) fn new(matches: &ArgMatches, mut operands: Vec<OsString>) -> Result<Self, NoSearch> {
-        let flags =
-            Flags::from_arg_matches(matches).map_err(|error| NoSearch::Usage(error.to_string()))?;
+    /// `matches` tell the order of the options, and are not needed if that cannot matter.
+    pub(super) fn new(
+        flags: Flags,
+        matches: Option<&ArgMatches>,
+        mut operands: Vec<OsString>,
+    ) -> Result<Self, NoSearch> {
         if flags.own.output_archive.as_ref().is_some_and(|path| path.as_os_str() == "-") {
             return Err(NoSearch::Usage("--output-archive needs a file, not '-'".into()));
         }
@@ -191,12 +194,12 @@ fn pattern_options(Flags { matching, own, .. }: &Flags) -> Result<PatternOptions
 
 /// The values of several options, each with its option's name, in the order of the command line.
 fn interleaved<'a>(
-    matches: &ArgMatches,
+    matches: Option<&ArgMatches>,
     options: &[(&'static str, &'a [OsString])],
 ) -> impl Iterator<Item = (&'static str, &'a OsStr)> + use<'a> {
     let mut all = Vec::new();
     for &(id, values) in options {
-        let places = matches.indices_of(id).into_iter().flatten();
+        let places = matches.and_then(|it| it.indices_of(id)).into_iter().flatten();
         all.extend(places.zip(values).map(|(place, value)| (place, id, value.as_os_str())));
     }
     all.sort_unstable_by_key(|&(place, ..)| place);
@@ -211,7 +214,7 @@ fn read(flags: &Flags, name: &OsStr) -> Result<Vec<u8>, NoSearch> {
 /// Takes the first operand if no option gives patterns.
 fn patterns(
     flags: &Flags,
-    matches: &ArgMatches,
+    matches: Option<&ArgMatches>,
     operands: &mut Vec<OsString>,
 ) -> Result<PatternList, NoSearch> {
     let matching = &flags.matching;
@@ -236,7 +239,7 @@ fn patterns(
     Ok(list)
 }
 
-fn selection(flags: &Flags, matches: &ArgMatches) -> Result<Selection, NoSearch> {
+fn selection(flags: &Flags, matches: Option<&ArgMatches>) -> Result<Selection, NoSearch> {
     let files = &flags.files;
     let (mut file_names, mut directory_names) = (NameFilter::default(), NameFilter::default());
     let filters = [
@@ -257,10 +260,10 @@ fn selection(flags: &Flags, matches: &ArgMatches) -> Result<Selection, NoSearch>
     if !file_names.is_empty() || !directory_names.is_empty() {
         system::adopt_locale();
     }
-    let last_use = |id, is_used: bool| matches.index_of(id).filter(|_| is_used);
+    let last_use = |id, is_used: bool| matches?.index_of(id).filter(|_| is_used);
     let recursion = last_use("recursive", files.recursive)
         .max(last_use("dereference_recursive", files.dereference_recursive));
-    let directories = if recursion > matches.index_of("directories") {
+    let directories = if recursion > last_use("directories", true) {
         Directories::Recurse
     } else {
         files.directories.unwrap_or(Directories::Read)

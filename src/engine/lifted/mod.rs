@@ -74,7 +74,7 @@ struct Pass {
 struct NoteDoubts(bool);
 
 impl<S: Symbol> Judge<S> for NoteDoubts {
-    fn selects(&mut self, _: &[S], _: S, _: impl Fn(S) -> bool + Copy) -> Result<bool> {
+    fn selects(&mut self, _: &[S], _: S, _: impl Fn(S) -> bool + Copy) -> Result<bool, Stop> {
         self.0 = true;
         Ok(false)
     }
@@ -284,7 +284,7 @@ impl Reading<'_> {
         let Self { summary, monoid, terminals, enough } = self;
         let want = enough.map_or(Want::Lines(Context::default()), |enough| Want::Count { enough });
         let (mut doubts, mut runs) = (NoteDoubts(false), Vec::new());
-        summary.read_rules(grammar, terminals, monoid, &mut doubts)?;
+        summary.read_rules(grammar, 0, terminals, monoid, &mut doubts)?;
         summary.read_sequence(grammar.sequence(), block.starts_line, monoid, &mut doubts, want)?;
         if !summary.hits.is_empty() {
             let others = block.lifted.extent().lines.saturating_sub(summary.selected);

@@ -5,6 +5,7 @@ mod read;
 mod trees;
 mod write;
 
+pub(crate) use read::UnreadTrees;
 pub(super) use read::{decode, has_plausible_header, starts_soundly};
 pub(crate) use write::{check_text_len, write};
 

@@ -98,7 +98,8 @@ fn a_search_gets_a_hole_as_a_few_rules() {
     if !reader.is_sparse() {
         return skip("the temporary folder has no holes");
     }
-    let needs = crate::format::SearchNeeds { terminator: b'\n', decodes_utf16: true };
+    let needs =
+        crate::format::SearchNeeds { terminator: b'\n', decodes_utf16: true, counts_all: false };
     let blocks = blocks(Ok(reader.for_search(needs))).unwrap();
     assert_eq!(blocks.iter().map(Block::text_len).sum::<u64>(), (1 << 32) + 5);
     assert!(blocks.iter().map(Block::memory).sum::<usize>() < 4 << 20);

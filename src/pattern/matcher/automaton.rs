@@ -59,7 +59,14 @@ impl Automaton {
     }
 
     pub(super) fn of_huge(tree: &Node, options: &PatternOptions) -> Option<Self> {
-        let dfa = lazy_dfa(ascii_nfa(tree, options.edges(), options)?, only_ascii(options))?;
+        let nfa = match (options.edges().map(|looks| looks.map(Node::Look)), tree) {
+            (Some([before, after]), _) => ascii_nfa([&before, tree, &after].into_iter(), options),
+            (None, Node::Concat(items)) => {
+                ascii_nfa(Node::without_optional_ends(items, [true; 2]).iter(), options)
+            }
+            (None, _) => ascii_nfa([tree].into_iter(), options),
+        };
+        let dfa = lazy_dfa(nfa?, only_ascii(options))?;
         Some(Self { dfa, loose_beyond_ascii: false })
     }
 
@@ -103,7 +110,10 @@ pub(super) fn anchored_dfa(hir: &Hir) -> Option<DFA> {
 }
 
 pub(super) fn anchored_dfa_of_huge(tree: &Node, options: &PatternOptions) -> Option<DFA> {
-    lazy_dfa(ascii_nfa(tree, None, options)?, only_ascii(options).match_kind(MatchKind::All))
+    lazy_dfa(
+        ascii_nfa([tree].into_iter(), options)?,
+        only_ascii(options).match_kind(MatchKind::All),
+    )
 }
 
 /// Reads a line backwards, and matches wherever a match of `hir` starts, and perhaps elsewhere.

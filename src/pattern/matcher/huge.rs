@@ -13,11 +13,9 @@ use crate::pattern::tree::Node;
 
 type Built = Result<StateID, Box<BuildError>>;
 
-/// It has every match within a line, and if the tree is regular no others. `edges` come before and
-/// after the tree.
-pub(super) fn ascii_nfa(
-    tree: &Node,
-    edges: Option<[hir::Look; 2]>,
+/// It has every match of the sequence within a line, and if that is regular no others.
+pub(super) fn ascii_nfa<'a>(
+    sequence: impl DoubleEndedIterator<Item = &'a Node>,
     options: &PatternOptions,
 ) -> Option<NFA> {
     let (mut builder, mut looks) = (Builder::new(), LookMatcher::new());
@@ -27,9 +25,8 @@ pub(super) fn ascii_nfa(
     builder.start_pattern().ok()?;
     let last_byte = if options.utf8 { 0x7f } else { 0xff };
     let mut compiler = Compiler { builder, terminator: options.terminator(), last_byte };
-    let [before, after] = edges.map_or([Node::EMPTY; 2], |looks| looks.map(Node::Look));
     let end = compiler.builder.add_match().ok()?;
-    let start = compiler.sequence([&before, tree, &after].into_iter(), end).ok()?;
+    let start = compiler.sequence(sequence, end).ok()?;
     let mut builder = compiler.builder;
     builder.finish_pattern(start).ok()?;
     let waiting = builder.add_union(vec![start]).ok()?;

@@ -101,6 +101,7 @@ pub(super) fn remove_empty_moves(
         at_end,
         idle: states.iter().filter(|s| matches!(s, State::Idle(_))).map(|s| ids[s]).collect(),
         matched: ids.get(&best_match(scope)).copied(),
+        has_vague_class: graph.has_doubt(),
         sure_twins: states.iter().map(|state| sure_twin(state).copied()).collect(),
     })
 }
@@ -130,7 +131,7 @@ impl Builder<'_> {
             }
         };
         Ok(match self.scope {
-            Scope::Line { exact } if matches == Answer::Yes => {
+            Scope::Line { exact, .. } if matches == Answer::Yes => {
                 State::Matched { sure: sure && exact }
             }
             _ => State::At { node, before: if looks_around { before } else { Side::Other }, sure },
@@ -145,7 +146,7 @@ impl Builder<'_> {
                 Closure { reads: Vec::new(), matches: found(sure), met_assertion: false }
             }
         };
-        if let Scope::Line { exact: false } = self.scope {
+        if let Scope::Line { exact: false, .. } = self.scope {
             closure.matches = closure.matches.min(Answer::Maybe);
         }
         Ok(closure)
@@ -161,7 +162,7 @@ impl Builder<'_> {
         self.closures += 1;
         let mut closure = Closure { reads: Vec::new(), matches: Answer::No, met_assertion: false };
         // When no match is sure, doubt would only double the states.
-        let ignore_doubt = matches!(self.scope, Scope::Line { exact: false });
+        let ignore_doubt = matches!(self.scope, Scope::Line { exact: false, .. });
         let mut stack = vec![(node, sure)];
         while let Some((node, sure)) = stack.pop() {
             self.spend(1)?;
@@ -227,7 +228,7 @@ impl Builder<'_> {
 
 /// The state that no later byte can improve on.
 fn best_match(scope: Scope) -> State {
-    State::Matched { sure: !matches!(scope, Scope::Line { exact: false }) }
+    State::Matched { sure: !matches!(scope, Scope::Line { exact: false, .. }) }
 }
 
 fn found(sure: bool) -> Answer {

@@ -45,7 +45,8 @@ impl Not for Answer {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Scope {
     /// Any part of a line. Unless the pattern is `exact`, a match only means maybe.
-    Line { exact: bool },
+    /// With `only_ascii`, so does any other byte.
+    Line { exact: bool, only_ascii: bool },
     /// All of it. Only a Unicode word assertion can make the answer maybe.
     WholeWord,
 }
@@ -83,6 +84,8 @@ pub(crate) struct Nfa {
     matched: Option<StateId>,
     /// For a state reached through doubt, the same state reached without.
     sure_twins: Vec<Option<StateId>>,
+    /// A class such as `\w` was too large to be known beyond ASCII.
+    pub(crate) has_vague_class: bool,
 }
 
 impl Nfa {

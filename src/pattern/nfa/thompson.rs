@@ -45,6 +45,12 @@ pub(super) struct Graph {
     pub(super) start: NodeId,
 }
 
+impl Graph {
+    pub(super) fn has_doubt(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node, Node::Doubt(_)))
+    }
+}
+
 struct Compiler {
     nodes: Vec<Node>,
     sets: Vec<ByteSet>,
@@ -64,7 +70,12 @@ pub(super) fn compile(hir: &Hir, scope: Scope, max_nodes: usize) -> Result<Graph
         scope,
         steps_left: max_nodes,
     };
-    let start = compiler.hir(hir, 0)?;
+    let mut start = compiler.hir(hir, 0)?;
+    if let Scope::Line { only_ascii: true, .. } = scope {
+        let other_byte = compiler.read([(0x80, 0xff)], 0)?;
+        let doubt = compiler.add(Node::Doubt(other_byte))?;
+        start = compiler.add(Node::Fork(vec![start, doubt]))?;
+    }
     Ok(Graph { nodes: compiler.nodes, sets: compiler.sets, start })
 }
 
@@ -118,6 +129,7 @@ impl Compiler {
         let mut starts = vec![self.read(ascii, next)?];
 
         let most = match self.scope {
+            Scope::Line { only_ascii: true, .. } => return Ok(starts[0]),
             Scope::Line { .. } => MAX_EXACT_SEQUENCES,
             Scope::WholeWord => usize::MAX - 1,
         };

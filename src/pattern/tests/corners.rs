@@ -302,9 +302,10 @@ fn filters_are_exact_for_regular_patterns_and_tight_for_others() {
     for (flags, pattern) in [("Ewiu", "a|b+"), ("Gr", "a.*b$"), ("P", r"(?<=a)\d+?\Kb(?=c)")] {
         assert!(filter(flags, pattern).exact, "{pattern}");
     }
-    let doubled = filter("E", r"([0-9]+)-\1");
+    let doubled = filter("E", r"a([0-9]+)-\1b");
     assert!(!doubled.exact);
-    assert_eq!(doubled.hir, filter("E", "[0-9]+-[0-9]+").hir);
+    assert_eq!(doubled.hir, filter("E", "a[0-9]+-[0-9]+b").hir);
+    assert_eq!(filter("E", ".{0,200}a+b[0-9]{2,}c*").hir, filter("E", "ab[0-9]{2}").hir);
 }
 
 #[test]

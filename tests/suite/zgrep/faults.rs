@@ -134,6 +134,50 @@ fn an_invalid_pattern_is_pointed_at() {
 }
 
 #[test]
+fn each_bad_pattern_of_a_file_is_named_by_its_line() {
+    let dir = Scratch::new();
+    dir.write("list", "ok\n(a\nok\nb{2,1}\n").write("one", "a(");
+    let ran = dir.search("-E -e ok -f list -e [z-a] -f one");
+    let causes = ran.stderr.lines().filter(|line| line.starts_with("zgrep: "));
+    let expected = [
+        r"zgrep: list:2: Unmatched ( or \(",
+        r"zgrep: list:4: Invalid content of \{\}",
+        "zgrep: Invalid range end in pattern 6",
+        r"zgrep: one:1: Unmatched ( or \(",
+    ];
+    assert_eq!((Vec::from_iter(causes), ran.status), (expected.to_vec(), Some(2)));
+    dir.search("-Pf one").is("", "zgrep: one:1: missing closing parenthesis\n  a(\n    ^\n", 2);
+}
+
+#[test]
+fn a_list_of_strings_may_pass_32_mib() {
+    let dir = Scratch::new();
+    let string = |number: u32| format!("{number:>1000}\n");
+    dir.write("list", (0..34_000).map(string).collect::<String>());
+    dir.write("a", (33_990..34_020).map(string).collect::<String>());
+    dir.search("-cFxf list a").prints("10\n");
+}
+
+/// A count follows the reader of a long `.rp` file stretch by stretch.
+#[test]
+fn a_long_repair_file_is_counted_exactly_or_not_at_all() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut line =
+        || format!("{}\n", String::from_iter((0..rng.usize(..60)).map(|_| rng.alphanumeric())));
+    let text: String = (0..9_000).map(|_| line()).collect();
+    let (dir, mut file) = (Scratch::new(), slp(&text, &["--format=rp"]));
+    assert!(u32::from_le_bytes(file[8..12].try_into().unwrap()) > 2 << 16, "too few trees");
+    dir.write("a", &file).write("text", &text);
+    for arguments in ["-c ^a.*[0-9]$", "-vc ab", r"-c \(.\)\1\1", "-c --threads=1 ^$"] {
+        dir.search(&format!("{arguments} a"))
+            .prints(dir.search(&format!("{arguments} text")).stdout);
+    }
+    file[0] ^= 1;
+    let message = "zgrep: a: damaged RePair file: the text is not as long as the header says\n";
+    dir.write("a", file).search("-c a a").is("0\n", message, 2);
+}
+
+#[test]
 fn faults_of_grep_are_not_copied() {
     let dir = Scratch::new();
     dir.write("a", "a\nb\nab\n").write("latin1", b"one\ntwo\na\xe9\nthree\n");
@@ -184,6 +228,8 @@ fn a_closed_standard_stream_is_an_error_once_it_is_used() {
     dir.shell(r#""$0" foo <&-"#).is("", "zgrep: (standard input): Bad file descriptor\n", 2);
     dir.shell(r#""$0" -q foo a <&- >&-"#).prints("");
     dir.shell(r#""$0" bar a <&- >&-"#).is("", "", 1);
+    // The statistics must not land in the archive, which would have got the free descriptor.
+    dir.shell(r#""$0" --stats --output-archive b foo a <&- 2>&-; "$0" -c . b"#).prints("1\n");
     let ran = dir.shell(&format!("{} compress -c a >&-", crate::support::SLP));
     ran.is("", "slp: (standard output): Bad file descriptor\n", 2);
 }

@@ -6,6 +6,7 @@ mod faults;
 mod hints;
 mod isolation;
 mod like_grep;
+mod line_limits;
 mod members;
 mod output_archive;
 mod pipes;
