@@ -126,14 +126,17 @@ impl From<Error> for Halt {
     }
 }
 
+/// Takes findings until it breaks.
+pub(crate) type Sender<'a> = dyn FnMut(Finding) -> ControlFlow<()> + Send + 'a;
+
 /// Passes findings on, gathering lines into batches.
 pub(super) struct Reporter<'a> {
-    send: &'a mut dyn FnMut(Finding) -> ControlFlow<()>,
+    send: &'a mut Sender<'a>,
     pub(super) batch: Batch,
 }
 
 impl<'a> Reporter<'a> {
-    pub(super) fn new(send: &'a mut dyn FnMut(Finding) -> ControlFlow<()>) -> Self {
+    pub(super) fn new(send: &'a mut Sender<'a>) -> Self {
         Self { send, batch: Batch::default() }
     }
 

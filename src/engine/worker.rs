@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use super::automaton::Automaton;
 use super::backoff::Backoff;
-use super::finding::{Context, Finding, Halt, Reporter, Want};
+use super::finding::{Context, Finding, Halt, Reporter, Sender, Want};
 use super::lifted::{LiftedBlock, LiftedSearch};
 use super::monoid::{Monoid, STARTING_FUEL};
 use super::summary::{Stop, Summary};
@@ -18,6 +18,7 @@ use crate::grammar::{
 };
 use crate::pattern::Matcher;
 use crate::pattern::nfa::Answer;
+use crate::threads::Pipeline;
 
 /// A DFA reads this much text in less time than the faster matcher takes to be compiled.
 const TEXT_FOR_DFA: usize = 64 << 10;
@@ -27,6 +28,9 @@ const HUGE_RATIO: u64 = 4096;
 const POOR_RATIO: u64 = 3;
 /// Below this many symbols, any strategy is quick.
 const SMALL_GRAMMAR: u64 = 1 << 16;
+
+/// Less is expanded and scanned in the time that a thread takes to start and end.
+const TEXT_FOR_TWO_THREADS: u64 = 1 << 20;
 
 /// What the caller knows of a block beforehand. The default is always right, but may cost work.
 #[derive(Clone, Copy, Default)]
@@ -38,6 +42,15 @@ pub(crate) struct Hints {
     pub(crate) may_select_first_line: bool,
     /// A newline comes just before it, so its first line may be reported among the inner ones.
     pub(crate) starts_line: bool,
+    /// There is no other block for a second thread to search.
+    pub(crate) has_spare_thread: bool,
+}
+
+impl Hints {
+    /// Whether a text of this length is to be scanned on one thread while another expands it.
+    fn splits(self, text_len: u64) -> bool {
+        self.has_spare_thread && text_len > TEXT_FOR_TWO_THREADS
+    }
 }
 
 pub(crate) struct Worker<'p> {
@@ -71,7 +84,7 @@ impl<'p> Worker<'p> {
         content: &Content,
         hints: Hints,
         want: Want,
-        send: &mut dyn FnMut(Finding) -> ControlFlow<()>,
+        send: &mut Sender,
     ) -> Result<(), Halt> {
         let reporter = &mut Reporter::new(send);
         self.stats.rules += content.grammar().rule_count() as u64;
@@ -187,7 +200,13 @@ impl<'p> Worker<'p> {
         let cuts = match (self.summarise(query, grammar, want), self.summary.last_judged) {
             (Ok(Some(cuts)), _) => cuts,
             (Ok(None), _) => {
-                return self.expand_and_scan(query, want, reporter, |emit| grammar.expand(emit));
+                return self.expand_and_scan(
+                    query,
+                    hints.splits(grammar.text_len()),
+                    want,
+                    reporter,
+                    |emit| grammar.expand(emit),
+                );
             }
             // The lines before the one that is past a limit are reported, as a scan reports them.
             (Err(error), Some(place)) if error.is_on_line() => {
@@ -246,7 +265,13 @@ impl<'p> Worker<'p> {
         let Some(found) = search.run(query, block, want, &mut self.matcher, &mut self.stats)?
         else {
             lifted.check_sections()?;
-            return self.expand_and_scan(query, want, reporter, |emit| lifted.expand(emit));
+            return self.expand_and_scan(
+                query,
+                hints.splits(lifted.extent().bytes),
+                want,
+                reporter,
+                |emit| lifted.expand(emit),
+            );
         };
         let (head, tail) = (found.head.map(Block::Text), Block::Text(found.tail));
         let edges_need_context = match &head {
@@ -375,17 +400,27 @@ impl<'p> Worker<'p> {
     fn expand_and_scan(
         &mut self,
         query: &Query,
+        in_parallel: bool,
         want: Want,
         reporter: &mut Reporter,
         expand: impl FnOnce(&mut dyn FnMut(&[u8]) -> ControlFlow<Halt>) -> Result<ControlFlow<Halt>>,
     ) -> Result<(), Halt> {
         self.stats.expanded_blocks += 1;
-        let flow = expand(&mut |text| {
+        let mut scan = |text: &[u8]| {
             self.stats.bytes_expanded += text.len() as u64;
             scan::scan(text, query.line_ends, &mut self.matcher, query.invert, want, reporter)
-                .map_or_else(ControlFlow::Break, ControlFlow::Continue)
-        })?;
-        flow.break_value().map_or(Ok(()), Err)
+        };
+        let Some(pipeline) = in_parallel.then(Pipeline::new).flatten() else {
+            let flow = expand(&mut |text| {
+                scan(text).map_or_else(ControlFlow::Break, ControlFlow::Continue)
+            })?;
+            return flow.break_value().map_or(Ok(()), Err);
+        };
+        let (expanded, scanned) = pipeline.run(
+            |send| expand(&mut |text| send(text.to_vec()).map_break(|()| Halt::Satisfied)),
+            |mut texts| Iterator::try_for_each(&mut texts, |text| scan(&text)),
+        );
+        scanned.and(expanded.map(drop).map_err(Halt::Failed))
     }
 }
 

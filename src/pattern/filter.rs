@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use regex_syntax::hir::{Capture, Class, ClassBytes, ClassBytesRange, Hir, Look, Repetition};
+use regex_syntax::hir::{
+    Capture, Class, ClassBytes, ClassBytesRange, Hir, HirKind, Look, Repetition,
+};
 
 use super::PatternOptions;
 use super::chars::{Encoding, Set};
@@ -43,18 +45,43 @@ impl Filter {
         }
         Self { hir, exact }
     }
+
+    /// Whether it rules out hardly any line, as for `^(?!.*a).*$`, and so is not worth running.
+    pub(super) fn is_useless(&self) -> bool {
+        let is_any_text = |hir: &Hir| match hir.kind() {
+            HirKind::Repetition(Repetition { min: 0, max: None, sub, .. }) => match sub.kind() {
+                HirKind::Class(Class::Bytes(set)) => {
+                    set.iter().map(|range| range.len()).sum::<usize>() >= 255
+                }
+                HirKind::Class(Class::Unicode(set)) => {
+                    set.iter().map(|range| range.len()).sum::<usize>() >= char::MAX as usize - 0x800
+                }
+                _ => false,
+            },
+            _ => false,
+        };
+        let items = match self.hir.kind() {
+            HirKind::Concat(items) => &items[..],
+            HirKind::Empty => &[],
+            _ => std::slice::from_ref(&self.hir),
+        };
+        let is_anchor = |hir: &Hir| matches!(hir.kind(), HirKind::Look(Look::Start | Look::End));
+        !self.exact
+            && items.iter().all(|item| is_anchor(item) || is_any_text(item))
+            && (items.len() < 2 || items.iter().any(is_any_text))
+    }
 }
 
-/// HIR that has every match of the tree, with no regard to `-w` or `-x`. If it is exact, it has no
-/// others.
-pub(super) fn matches_of(tree: &Node, options: &PatternOptions) -> Filter {
+/// The HIR of a tree that is known to be regular, with no regard to `-w` or `-x`.
+pub(super) fn matches_of(tree: &Node, options: &PatternOptions) -> Hir {
+    Lowering::new(tree, &PatternOptions { crlf: false, ..*options }).lower(tree, Place::INSIDE)
+}
+
+/// HIR with a match wherever one of the tree starts. For a huge tree it matches everywhere.
+pub(super) fn starts_of(tree: &Node, options: &PatternOptions) -> Hir {
+    let tree = if tree.is_huge() { &Node::EMPTY } else { tree };
     let mut lowering = Lowering::new(tree, &PatternOptions { crlf: false, ..*options });
-    Filter { hir: lowering.lower(tree, Place::INSIDE), exact: lowering.exact }
-}
-
-/// The same, but for a huge tree it is any text.
-pub(super) fn matches_or_anything(tree: &Node, options: &PatternOptions) -> Filter {
-    matches_of(if tree.is_huge() { &Node::Anything } else { tree }, options)
+    lowering.lower(tree, Place { first: false, last: true })
 }
 
 /// For a regular tree: HIR whose first match is Perl's.

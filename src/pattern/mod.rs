@@ -160,7 +160,8 @@ impl Pattern {
         &self.warnings
     }
 
-    /// `None` for a huge pattern or a long list of strings, which only the matcher searches well.
+    /// `None` if only the matcher searches well: for a huge pattern, a long list of strings, or a
+    /// pattern whose filter would let every line through.
     pub(crate) fn filter(&self) -> Option<&Filter> {
         let build = || match &self.compiled {
             Compiled::Regex(regex) => regex.filter(),
@@ -179,5 +180,5 @@ impl Pattern {
 /// but the pattern's own. A newline is an ordinary byte, and back-references are refused.
 pub(crate) fn whole_word_hir(ere: &[u8], utf8: bool) -> Result<Hir, PatternError> {
     let options = PatternOptions { syntax: Syntax::Extended, utf8, ..PatternOptions::default() };
-    Ok(filter::matches_of(&syntax::parse_regular(ere, &options)?, &options).hir)
+    Ok(filter::matches_of(&syntax::parse_regular(ere, &options)?, &options))
 }

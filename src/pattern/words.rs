@@ -16,6 +16,8 @@ pub(super) enum WordRule {
     Resume,
     /// For regular expressions: see [`retry`].
     Retry,
+    /// The same, for one that GNU grep leaves to glibc even in the C locale, such as `[[=a=]]`.
+    RetryInGlibc,
 }
 
 impl WordRule {
@@ -44,16 +46,26 @@ impl WordRule {
         if as_strings { Self::Resume } else { Self::Retry }
     }
 
+    pub(super) fn in_glibc(self) -> Self {
+        if self.retries() { Self::RetryInGlibc } else { self }
+    }
+
+    pub(super) fn retries(self) -> bool {
+        matches!(self, Self::Retry | Self::RetryInGlibc)
+    }
+
     /// Whether the retry, which overlooks an empty match where a longer one starts, could change
     /// which lines are selected. GNU grep selects by it when its own automaton cannot.
     pub(super) fn affects_selection(self, tree: &Node, encoding: Encoding) -> bool {
-        if self != Self::Retry || !tree.may_be_empty() {
+        if !self.retries() || !tree.may_be_empty() {
             return false;
         }
         let mut first_bytes = [false; 256];
         tree.mark_edge(Edge::First, encoding, &mut first_bytes);
         (0..=u8::MAX).any(|b| first_bytes[usize::from(b)] && !is_ascii_word(b))
-            && (encoding == Encoding::Utf8 || tree.has_back_reference())
+            && (encoding == Encoding::Utf8
+                || self == Self::RetryInGlibc
+                || tree.has_back_reference())
     }
 
     /// Whether an empty word can be found inside a character that is no part of a word, as happens

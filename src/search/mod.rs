@@ -191,10 +191,12 @@ impl<'p> Searcher<'p> {
             return Outcome { is_transcoded, ..assembler.finish(true) };
         }
 
-        let threads = if threads > 1 && feed.has_several_jobs() { threads } else { 1 };
+        let has_spare_thread = threads > 1 && !feed.has_several_jobs();
+        let threads = if has_spare_thread { 1 } else { threads };
         let plan = Plan {
             want,
             is_whole_text: want.has_context() && !feed.has_several_jobs(),
+            has_spare_thread,
             nul_finder: NulFinder::new(known, self.options.binary, want),
             has_packed_data: AtomicBool::new(false),
         };
@@ -275,7 +277,13 @@ impl<'p> Searcher<'p> {
                         Content::Lifted(_) => true,
                     };
                 let starts_line = frame.as_ref().is_some_and(Frame::follows_newline);
-                let hints = Hints { line_count, is_whole_text, may_select_first_line, starts_line };
+                let hints = Hints {
+                    line_count,
+                    is_whole_text,
+                    may_select_first_line,
+                    starts_line,
+                    has_spare_thread: plan.has_spare_thread,
+                };
                 search(worker, &content, hints)
             }
         };
@@ -308,6 +316,7 @@ struct Plan {
     want: Want,
     /// The text is a single block. Worked out only if context is wanted.
     is_whole_text: bool,
+    has_spare_thread: bool,
     nul_finder: NulFinder,
     has_packed_data: AtomicBool,
 }

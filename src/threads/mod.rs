@@ -12,7 +12,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 pub(crate) use self::ahead::{Ahead, Step};
 pub(crate) use self::count::{core_count, thread_count};
 pub(crate) use self::in_order::{Outlet, in_order};
-pub(crate) use self::pipelined::pipelined;
+pub(crate) use self::pipelined::{Pipeline, pipelined};
 pub(crate) use self::producer::Producer;
 
 /// Ignores poisoning: the panic behind it is reported by its own thread.

@@ -8,7 +8,7 @@ use fastrand::Rng;
 
 use crate::corpus::compressor;
 use crate::generator::{Kind, generate};
-use crate::job::Job;
+use crate::job::{Job, MemoryGauge};
 use crate::race::{Check, Effort, race};
 use crate::table::{Table, code, figure, ratio};
 use crate::{Bench, Result};
@@ -66,12 +66,14 @@ fn against_peers(bench: &Bench) -> Result<String> {
         // A search of a millisecond needs many runs to show through the noise.
         let effort =
             Effort { runs: if text.len() < 100 { 500 } else { bench.effort.runs }, ..bench.effort };
-        for locale in LOCALES {
+        // GNU grep takes half a minute over the list.
+        for locale in LOCALES.into_iter().take(if flags.contains(&&*list) { 1 } else { 2 }) {
             let theirs = Job::new(peer, peer_flags).arg(&plain).locale(locale);
             let ours = [&plain, &archive]
                 .map(|input| Job::new(&bench.zgrep, flags).arg(input).locale(locale));
-            let check = Check::Ours(theirs.answer()?);
-            let memory = [ours[0].peak_megabytes()?, theirs.peak_megabytes()?];
+            let gauge = MemoryGauge::new()?;
+            let check = Check::Ours(theirs.clone().gauged(&gauge).answer()?);
+            let memory = [ours[0].peak_megabytes()?, gauge.peak_megabytes()?];
             let times = race(
                 &Vec::from_iter([theirs].into_iter().chain(ours).map(|job| (check, job))),
                 effort,

@@ -109,7 +109,8 @@ pub(super) fn anchored_dfa(hir: &Hir) -> Option<DFA> {
     optional_dfa(hir, nfa_config(b'\n'))
 }
 
-pub(super) fn anchored_dfa_of_huge(tree: &Node, options: &PatternOptions) -> Option<DFA> {
+/// The same for a pattern of any size. In UTF-8, it gives up at any text that is not ASCII.
+pub(super) fn anchored_dfa_for_ascii(tree: &Node, options: &PatternOptions) -> Option<DFA> {
     lazy_dfa(
         ascii_nfa([tree].into_iter(), options)?,
         only_ascii(options).match_kind(MatchKind::All),

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
+use memchr::memmem::Finder;
 use regex_automata::Input;
 use regex_automata::nfa::thompson::pikevm::{Cache, PikeVM};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
@@ -42,6 +43,8 @@ pub(super) struct PerlFinder<'a> {
     /// `None` if a regular pattern is too large or has proved too costly for PCRE2.
     search: Option<Search<'a>>,
     starts: Option<Starts<'a>>,
+    /// Finds the text that every match follows, as in `(?<=id=)\d+`. PCRE2 would try each digit.
+    lead: Option<Finder<'a>>,
     stand_in_cache: Option<Cache>,
 }
 
@@ -49,7 +52,16 @@ impl<'a> PerlFinder<'a> {
     pub(super) fn new(tree: &'a Node, plan: &'a PerlPlan, options: &'a PatternOptions) -> Self {
         let work_limit = if plan.perl.is_regular { SHORT_WORK } else { LONG_WORK };
         let search = plan.perl.code.as_ref().map(|code| Search::new(code, work_limit));
-        Self { tree, plan, options, search, starts: None, stand_in_cache: None }
+        let lead = leading_look_behind(tree).filter(|_| !plan.perl.must_try_every_start);
+        Self {
+            tree,
+            plan,
+            options,
+            search,
+            lead: lead.map(Finder::new),
+            starts: None,
+            stand_in_cache: None,
+        }
     }
 
     pub(super) fn is_match(&mut self, line: &[u8]) -> Result<bool> {
@@ -79,8 +91,7 @@ impl<'a> PerlFinder<'a> {
         }
         if self.starts.is_none() {
             let plan = self.plan.starts.get_or_init(|| {
-                let hir = filter::matches_or_anything(self.tree, self.options).hir;
-                let plan = StartPlan::new(self.tree, hir, self.options);
+                let plan = StartPlan::new(self.tree, self.options);
                 (plan.is_vague() && !self.plan.perl.must_try_every_start).then_some(plan)
             });
             self.starts = plan.as_ref().map(Starts::new);
@@ -92,15 +103,22 @@ impl<'a> PerlFinder<'a> {
     }
 
     #[inline]
-    fn find(&mut self, line: &[u8], mut from: usize) -> Result<Option<Range<usize>>> {
+    fn find(&mut self, line: &[u8], search_start: usize) -> Result<Option<Range<usize>>> {
+        let mut from = search_start;
         if let Some(starts) = self.starts.as_mut().filter(|_| line.len() >= LONG_LINE) {
             let Some(start) = starts.next(line, from) else { return Ok(None) };
             from = start;
         }
+        if let Some(lead) = &self.lead {
+            let earliest = from.saturating_sub(lead.needle().len());
+            let Some(at) = lead.find(&line[earliest..]) else { return Ok(None) };
+            from = earliest + at + lead.needle().len();
+        }
         // After an empty match, grep moves on by a byte. If that leaves it inside a character, it
         // shows PCRE2 only the text after the character.
         let is_stray = |byte: &&u8| self.options.utf8 && matches!(byte, 0x80..=0xc1 | 0xfe..);
-        let strays = if from > 0 { line[from..].iter().take_while(is_stray).count() } else { 0 };
+        let is_resumed = from > 0 && from == search_start;
+        let strays = if is_resumed { line[from..].iter().take_while(is_stray).count() } else { 0 };
         from += strays;
         let hidden = if strays > 0 { from } else { 0 };
         if let Some(search) = &mut self.search {
@@ -125,5 +143,13 @@ impl<'a> PerlFinder<'a> {
         let stand_in = stand_in.as_ref().map_err(Error::refused)?;
         let cache = self.stand_in_cache.get_or_insert_with(|| stand_in.create_cache());
         Ok(stand_in.find(cache, Input::new(line).range(from..)).map(|found| found.range()))
+    }
+}
+
+fn leading_look_behind(tree: &Node) -> Option<&[u8]> {
+    match tree {
+        Node::Concat(items) => leading_look_behind(items.first()?),
+        Node::Behind(sub) if let Node::Literal(bytes) = &**sub => Some(bytes),
+        _ => None,
     }
 }

@@ -49,6 +49,8 @@ struct Plan {
     /// For lines whose CR has been taken off. `None` if the pattern is huge.
     hir: Option<Hir>,
     exact: bool,
+    /// Every line is to be verified.
+    is_useless: bool,
     required: Option<Required>,
     anchored: bool,
     ends_line: bool,
@@ -58,7 +60,7 @@ struct Plan {
 
 impl Regex {
     pub(in crate::pattern) fn new(
-        ParsedList { tree, tree_for_spans, perl, .. }: ParsedList,
+        ParsedList { tree, tree_for_spans, perl, is_left_to_glibc, .. }: ParsedList,
         options: PatternOptions,
         word_rule: WordRule,
     ) -> Self {
@@ -66,7 +68,7 @@ impl Regex {
             is_regular: tree.is_regular(),
             tree,
             tree_for_spans,
-            word_rule,
+            word_rule: if is_left_to_glibc { word_rule.in_glibc() } else { word_rule },
             options,
             plan: OnceLock::new(),
             automaton: OnceLock::new(),
@@ -76,7 +78,9 @@ impl Regex {
     }
 
     pub(in crate::pattern) fn filter(&self) -> Option<Filter> {
-        (!self.tree.is_huge()).then(|| Filter::new(&self.tree, &self.options, self.word_rule))
+        let filter =
+            (!self.tree.is_huge()).then(|| Filter::new(&self.tree, &self.options, self.word_rule));
+        filter.filter(|filter| !filter.is_useless())
     }
 
     fn plan(&self) -> &Plan {
@@ -86,6 +90,7 @@ impl Regex {
                     hir: None,
                     exact: self.is_regular
                         && !self.word_rule.affects_selection(&self.tree, self.options.encoding()),
+                    is_useless: false,
                     required: None,
                     anchored: false,
                     ends_line: false,
@@ -93,13 +98,15 @@ impl Regex {
                     longest: None,
                 };
             }
-            let Filter { hir, exact } = Filter::new(
+            let filter = Filter::new(
                 &self.tree,
                 &PatternOptions { crlf: false, ..self.options },
                 self.word_rule,
             );
+            let (is_useless, Filter { hir, exact }) = (filter.is_useless(), filter);
             let properties = hir.properties();
             Plan {
+                is_useless,
                 required: Required::new(&hir),
                 anchored: properties.look_set_prefix().contains(Look::Start),
                 ends_line: properties.look_set_suffix().contains(Look::End),
@@ -264,6 +271,9 @@ impl<'a> RegexMatcher<'a> {
         if line.len() < self.plan.shortest {
             return Ok(false);
         }
+        if self.plan.is_useless {
+            return self.verify(line);
+        }
         let reach = self.plan.longest.filter(|_| self.plan.ends_line).unwrap_or(usize::MAX);
         let from = from.max(line.len().saturating_sub(reach));
         let scan = self.scan(line, from..line.len(), self.plan.anchored);
@@ -309,7 +319,11 @@ impl<'a> RegexMatcher<'a> {
     #[inline]
     fn next_candidate(&mut self, text: &[u8], from: usize) -> Option<(Range<usize>, Result<bool>)> {
         // An anchored search gives up early in most lines, and a CR must be taken off first.
-        if self.plan.anchored || self.regex.options.crlf || self.plan.shortest > LONG_MATCH {
+        if self.plan.anchored
+            || self.plan.is_useless
+            || self.regex.options.crlf
+            || self.plan.shortest > LONG_MATCH
+        {
             let line = self.lines.starting_at(text, from);
             let matches = self.matches_from(self.lines.content(&text[line.clone()]), 0);
             return Some((line, matches));
@@ -323,7 +337,7 @@ impl<'a> RegexMatcher<'a> {
 
     /// Marks the lines of a batch, unless skipping most of their bytes does better.
     pub(super) fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> bool {
-        if !self.choice.should_sweep(batch.len()) {
+        if self.plan.is_useless || !self.choice.should_sweep(batch.len()) {
             return false;
         }
         let stepper =

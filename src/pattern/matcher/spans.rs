@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 use regex_automata::hybrid::dfa::DFA;
 use regex_syntax::hir::Look;
 
-use super::automaton::{anchored_dfa, anchored_dfa_of_huge};
+use super::automaton::{anchored_dfa, anchored_dfa_for_ascii};
 use super::ends::Ends;
 use super::starts::{StartPlan, Starts};
 use crate::error::Result;
@@ -14,7 +14,7 @@ use crate::pattern::backtrack::{Backtracker, Program};
 use crate::pattern::chars::{Encoding, look_holds};
 use crate::pattern::tree::Node;
 use crate::pattern::words::{self, WordRule};
-use crate::pattern::{Filter, PatternOptions, filter};
+use crate::pattern::{PatternOptions, filter};
 
 /// A try that fails costs as much as reading this many more bytes.
 const COST_OF_TRY: usize = 4;
@@ -44,14 +44,12 @@ pub(super) struct SpanPlan {
 
 impl SpanPlan {
     pub(super) fn new(tree: &Node, options: &PatternOptions, word_rule: WordRule) -> Self {
-        let Filter { hir, exact } = filter::matches_or_anything(tree, options);
-        let anchored = match exact {
-            true => anchored_dfa(&hir),
-            false => tree.is_regular().then(|| anchored_dfa_of_huge(tree, options)).flatten(),
-        };
+        let exact =
+            || (!tree.is_huge()).then(|| anchored_dfa(&filter::matches_of(tree, options)))?;
+        let anchored = || exact().or_else(|| anchored_dfa_for_ascii(tree, options));
         Self {
-            starts: StartPlan::new(tree, hir, options),
-            anchored,
+            starts: StartPlan::new(tree, options),
+            anchored: tree.is_regular().then(anchored).flatten(),
             program: OnceLock::new(),
             encoding: options.encoding(),
             edges: options.edges(),
@@ -170,7 +168,7 @@ impl<'a> SpanFinder<'a> {
                 continue;
             };
             let is_settled = goal == Goal::Any || search_start == 0 && end > start;
-            if plan.word_rule != WordRule::Retry || is_settled {
+            if !plan.word_rule.retries() || is_settled {
                 return Ok(Some(start..end));
             }
             let word = self.retry(line, start, search_start)?;

@@ -14,19 +14,21 @@ use regex_syntax::hir::{Hir, Look};
 
 use super::automaton::backward_dfa;
 use super::required::Required;
-use crate::pattern::PatternOptions;
 use crate::pattern::tree::{Edge, Node};
+use crate::pattern::{PatternOptions, filter};
 
 /// Where matches have a greatest length, a line is read this many times that length at once.
 pub(super) const WINDOW_IN_MATCHES: usize = 4;
 const SHORTEST_WINDOW: usize = 1024;
 /// With more first bytes than this, most places in a text could start a match.
 const FEW_FIRST_BYTES: usize = 8;
+/// A try that reads no more bytes than this costs about as much as marking.
+const SHORT_TRY: usize = 32;
 
 /// What all threads know of where matches start.
 #[derive(Debug)]
 pub(super) struct StartPlan {
-    /// It has every match of the pattern.
+    /// It matches wherever a match of the pattern starts.
     hir: Hir,
     terminator: u8,
     is_anchored: bool,
@@ -42,7 +44,8 @@ pub(super) struct StartPlan {
 }
 
 impl StartPlan {
-    pub(super) fn new(tree: &Node, hir: Hir, options: &PatternOptions) -> Self {
+    pub(super) fn new(tree: &Node, options: &PatternOptions) -> Self {
+        let hir = filter::starts_of(tree, options);
         let mut first_bytes = [false; 256];
         tree.mark_edge(Edge::First, options.encoding(), &mut first_bytes);
         let prefixes = Prefilter::from_hir_prefix(MatchKind::LeftmostFirst, &hir);
@@ -60,11 +63,12 @@ impl StartPlan {
         }
     }
 
-    /// Whether matches take some text, and their start says little about where they are.
+    /// Whether most places could start a match, and a try may read far before it fails.
     pub(super) fn is_vague(&self) -> bool {
         let count = |bytes: [bool; 256]| bytes.into_iter().filter(|&is_first| is_first).count();
         !self.is_anchored
             && self.prefixes.is_none()
+            && self.longest.is_none_or(|longest| longest > SHORT_TRY)
             && self.first_bytes.is_some_and(|bytes| count(bytes) > FEW_FIRST_BYTES)
     }
 }
@@ -75,6 +79,7 @@ pub(super) struct Starts<'a> {
     /// Whether to use the automaton.
     pub(super) is_marking: bool,
     cache: Option<Cache>,
+    has_outgrown_cache: bool,
     /// The places that `marks` has a bit for.
     window: Range<usize>,
     marks: Vec<u64>,
@@ -85,7 +90,15 @@ pub(super) struct Starts<'a> {
 impl<'a> Starts<'a> {
     pub(super) fn new(plan: &'a StartPlan) -> Self {
         let marks = Vec::new();
-        Self { plan, is_marking: false, cache: None, window: 0..0, marks, required_at: None }
+        Self {
+            plan,
+            is_marking: false,
+            cache: None,
+            has_outgrown_cache: false,
+            window: 0..0,
+            marks,
+            required_at: None,
+        }
     }
 
     pub(super) fn begin_line(&mut self) {
@@ -150,7 +163,9 @@ impl<'a> Starts<'a> {
     fn mark(&mut self, line: &[u8], from: usize) -> bool {
         let plan = self.plan;
         let backward = plan.backward.get_or_init(|| backward_dfa(&plan.hir, plan.terminator));
-        let Some(dfa) = backward else { return false };
+        let Some(dfa) = backward.as_ref().filter(|_| !self.has_outgrown_cache) else {
+            return false;
+        };
         let cache = self.cache.get_or_insert_with(|| dfa.create_cache());
         let reach = plan.longest.unwrap_or(usize::MAX);
         let len = reach.saturating_mul(WINDOW_IN_MATCHES).max(SHORTEST_WINDOW);
@@ -164,6 +179,7 @@ impl<'a> Starts<'a> {
             }
         });
         self.window = if marked.is_some() { window } else { 0..0 };
+        self.has_outgrown_cache = marked.is_none();
         marked.is_some()
     }
 }

@@ -45,6 +45,8 @@ pub(super) fn parse(
             Element::Equivalent(_) => false,
             Element::Character(_) | Element::Stray => true,
         });
+    let names_element = |&(at, _): &(usize, _)| matches!(cursor.since(at), [b'[', b'=' | b'.', ..]);
+    shared.is_left_to_glibc |= elements.iter().any(names_element);
     let mut members = Members { options, shared, is_simple, listed: Vec::new(), named: Vec::new() };
     elements.into_iter().try_for_each(|(at, element)| members.add(element, at))?;
     let set = members.finish(open)?;

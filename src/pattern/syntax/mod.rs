@@ -35,6 +35,8 @@ struct Shared {
     read_as_glibc: bool,
     /// Something was met that the two read differently.
     disputed: bool,
+    /// Something was met that only glibc's can match.
+    is_left_to_glibc: bool,
 }
 
 pub(super) struct ParsedList {
@@ -43,6 +45,7 @@ pub(super) struct ParsedList {
     /// glibc's reading, if it may differ.
     pub(super) tree_for_spans: Option<Node>,
     pub(super) perl: Option<Perl>,
+    pub(super) is_left_to_glibc: bool,
     pub(super) warnings: Vec<String>,
 }
 
@@ -63,6 +66,7 @@ pub(super) fn parse_list<'a>(
             tree,
             tree_for_spans: None,
             perl: Some(perl),
+            is_left_to_glibc: false,
             warnings: Vec::new(),
         });
     }
@@ -71,7 +75,13 @@ pub(super) fn parse_list<'a>(
     let mut glibc = Shared { read_as_glibc: true, ..Shared::default() };
     let tree_for_spans =
         shared.disputed.then(|| any_of(patterns, options, &mut glibc)).transpose()?;
-    Ok(ParsedList { tree, tree_for_spans, perl: None, warnings: shared.warnings })
+    Ok(ParsedList {
+        tree,
+        tree_for_spans,
+        perl: None,
+        is_left_to_glibc: shared.is_left_to_glibc,
+        warnings: shared.warnings,
+    })
 }
 
 fn any_of<'a>(

@@ -78,6 +78,7 @@ const CASES: &[(&str, &str, &str, Option<&str>)] = &[
     ("Ew", "a|a-b", "a-bc", Some("a")),
     ("Ew", "foo|foo-ba", "foo foo-bar", Some("foo")),
     ("Ew", "-*", "-a", Some("")),
+    ("Ew", "-*|[[=e=]]", "-a", None),
     ("Ewu", "-*", "-a", None),
     ("Fw", "a\n-", "a- b", Some("a·-")),
     ("Gwu", "a", "éa a\u{301}", Some("a")),
@@ -304,6 +305,10 @@ fn filters_are_exact_for_regular_patterns_and_tight_for_others() {
     }
     let doubled = filter("E", r"a([0-9]+)-\1b");
     assert!(!doubled.exact);
+    for (pattern, is_useful) in [("^((?!a).)*$", false), ("^(?!.*a)", false), ("^(?!a)$", true)] {
+        let pattern = Pattern::new(&[pattern], &options("Pu")).unwrap();
+        assert_eq!(pattern.filter().is_some(), is_useful, "{pattern:?}");
+    }
     assert_eq!(doubled.hir, filter("E", "a[0-9]+-[0-9]+b").hir);
     assert_eq!(filter("E", ".{0,200}a+b[0-9]{2,}c*").hir, filter("E", "ab[0-9]{2}").hir);
 }

@@ -1,4 +1,5 @@
-//! Random cases, with GNU grep as the oracle. `SLPGREP_PATTERN_CASES` sets how many.
+//! Random cases, with GNU grep as the oracle. `SLPGREP_PATTERN_CASES` sets how many, and
+//! `SLPGREP_SEED` the first.
 
 use std::io::{Seek, Write};
 use std::process::{Command, Output};
@@ -50,6 +51,8 @@ fn difference(case: &Case) -> Option<String> {
     let theirs = ask("n")?;
     let pattern = match (Pattern::new(&[&case.pattern], &options), theirs.status.code()) {
         (Err(_), Some(2)) => return None,
+        // We let PCRE2 work for longer.
+        (Ok(_), Some(2)) if theirs.stderr.ends_with(b"backtracking limit\n") => return None,
         (Ok(pattern), Some(0 | 1)) => pattern,
         (ours, _) => {
             return Some(format!("ours {:?}, grep {}", ours.err(), theirs.stderr.escape_ascii()));
@@ -76,6 +79,7 @@ fn difference(case: &Case) -> Option<String> {
 
     [("-n", whole, theirs), ("-no", parts, ask("no")?)].into_iter().find_map(
         |(flags, ours, theirs)| {
+            theirs.status.code().filter(|&status| status < 2)?;
             let mut theirs = Vec::from_iter(theirs.stdout.split(|&byte| byte == terminator));
             theirs.pop();
             let at = (0..ours.len().max(theirs.len()))
@@ -88,7 +92,7 @@ fn difference(case: &Case) -> Option<String> {
             let numbers =
                 [&ours, &theirs].map(|record| record.split(':').next()?.parse::<usize>().ok());
             let line = String::from_utf8_lossy(&lines[numbers.into_iter().flatten().min()? - 1]);
-            Some(format!("{flags} on {line:?}: ours {ours:?}, grep {theirs:?}"))
+            Some(format!("{flags}: ours {ours:?}, grep {theirs:?}, on {line:?}"))
         },
     )
 }
@@ -99,13 +103,14 @@ fn compare_all(make: fn(u64) -> Case, difference: fn(&Case) -> Option<String>) {
             "it needs GNU grep 3.8 with -P, and the locales C.utf8, en_US.UTF-8 and tr_TR.UTF-8",
         );
     }
-    let cases =
-        std::env::var("SLPGREP_PATTERN_CASES").map_or(DEFAULT_CASES, |n| n.parse().unwrap());
-    let differences = (0..cases).filter_map(|seed| {
-        let case = make(seed);
-        let pattern = String::from_utf8_lossy(&case.pattern).replace('\n', "⏎");
-        Some(format!("seed {seed}: {}: -{} '{pattern}'", difference(&case)?, case.flags))
-    });
+    let setting = |name, default| std::env::var(name).map_or(default, |n| n.parse().unwrap());
+    let first = setting("SLPGREP_SEED", 0);
+    let differences =
+        (first..first + setting("SLPGREP_PATTERN_CASES", DEFAULT_CASES)).filter_map(|seed| {
+            let case = make(seed);
+            let pattern = String::from_utf8_lossy(&case.pattern).replace('\n', "⏎");
+            Some(format!("seed {seed}: -{} '{pattern}': {}", case.flags, difference(&case)?))
+        });
     assert_eq!(differences.inspect(|difference| eprintln!("{difference}")).count(), 0);
 }
 
