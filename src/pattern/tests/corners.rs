@@ -155,6 +155,7 @@ const CASES: &[(&str, &str, &str, Option<&str>)] = &[
     // What later versions of PCRE2 read differently.
     ("P", "(*UCP)a{ 2}(?!b)", "aa a{ 2}", Some("a{ 2}")),
     ("P", r"a\x(?!b)", "a\0", Some("a\0")),
+    ("P", r"[\d\E-H]+", "G1-H", Some("1-H")),
     ("Piu", r"\p{Lu}(?!x)", "aB", Some("B")),
     ("Piu", r"[^x\p{Ll}](?!y)", "aXB", Some("B")),
     ("Pz", "(?m)^b$", "a\nb\nc", Some("b")),

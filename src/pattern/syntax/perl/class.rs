@@ -20,7 +20,9 @@ impl<'a> Parser<'a> {
         let (mut ranges, mut named) = (Vec::new(), Set::empty());
         loop {
             let at = self.cursor.at;
-            match (self.member()?, self.range_end()?) {
+            let member = self.member()?;
+            let is_apart = matches!(member, Member::Set(_)) && self.keep_hyphen_apart();
+            match (member, if is_apart { None } else { self.range_end()? }) {
                 (Member::Set(set), None) => {
                     named.union(&set);
                     self.budget.spend_on_new_set(&set, at)?;
@@ -57,6 +59,18 @@ impl<'a> Parser<'a> {
     fn eat_in_class(&mut self, operator: &str) -> bool {
         self.skip_ignored_in_class();
         !self.quoting && self.cursor.eat(operator)
+    }
+
+    /// Whether `\E` parts a set from a hyphen, which is then a member. From 10.45 on it is an error.
+    fn keep_hyphen_apart(&mut self) -> bool {
+        let set_end = self.cursor.at;
+        self.skip_ignored_in_class();
+        let at = self.cursor.at;
+        let is_apart = at > set_end && !self.quoting && self.cursor.sees("-");
+        if is_apart {
+            self.respelling.replace(at..at + 1, r"\-");
+        }
+        is_apart
     }
 
     /// The member after a `-`, unless that is the class's last character.
