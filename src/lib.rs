@@ -40,6 +40,7 @@ mod system;
 
 mod positions;
 mod threads;
+mod time;
 
 mod grammar;
 mod pattern;

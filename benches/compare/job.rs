@@ -124,12 +124,15 @@ impl Job {
         Ok(answer)
     }
 
-    /// The same job, with its last stage run by GNU time.
-    pub fn gauged(mut self, gauge: &MemoryGauge) -> Self {
-        let prefix = ["time", "-q", "-f", "%M", "-o"].map(OsString::from);
+    /// The same job, with its last stage run by another program.
+    pub fn under(mut self, program: &str, flags: &[&str]) -> Self {
         let stage = self.stages.last_mut().expect("a job has a stage");
-        stage.splice(0..0, prefix.into_iter().chain([gauge.0.path().into()]));
+        stage.splice(0..0, [&program].into_iter().chain(flags).map(OsString::from));
         self
+    }
+
+    pub fn gauged(self, gauge: &MemoryGauge) -> Self {
+        self.under("time", &["-q", "-f", "%M", "-o", &gauge.0.path().to_string_lossy()])
     }
 
     pub fn peak_megabytes(&self) -> Result<f64> {

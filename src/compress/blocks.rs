@@ -12,6 +12,16 @@ const SMALL_TEXT: usize = 256 << 10;
 impl Compressor {
     /// The blocks of version 2 for `text`. Unless `may_split`, a plain one may be of any length.
     pub(super) fn encode(&mut self, mut text: &[u8], may_split: bool) -> Result<Vec<EncodedBlock>> {
+        let mut blocks = self.encode_unindexed(text, may_split)?;
+        for block in &mut blocks {
+            let own;
+            (own, text) = text.split_at(block.text_len());
+            block.add_index(own);
+        }
+        Ok(blocks)
+    }
+
+    fn encode_unindexed(&mut self, mut text: &[u8], may_split: bool) -> Result<Vec<EncodedBlock>> {
         let mut blocks = Vec::new();
         while !text.is_empty() {
             let Some(lifted) = self.lift(text, Paces::USUAL)? else {

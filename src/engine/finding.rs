@@ -4,6 +4,7 @@ use std::ops::{ControlFlow, Range};
 
 use crate::error::Error;
 use crate::grammar::{Block, Extent};
+use crate::time::Stamp;
 
 /// A batch is sent once it holds this many bytes.
 pub(super) const BATCH: usize = 128 << 10;
@@ -26,8 +27,12 @@ impl Want {
         matches!(self, Self::Count { .. })
     }
 
+    pub(crate) fn context(self) -> Context {
+        if let Self::Lines(context) = self { context } else { Context::default() }
+    }
+
     pub(crate) fn has_context(self) -> bool {
-        matches!(self, Self::Lines(context) if context != Context::default())
+        self.context() != Context::default()
     }
 }
 
@@ -72,6 +77,8 @@ impl Context {
 }
 
 /// A block yields: `LineEnd`, any `Lines`, `Inner`, `Fragment`; or without a line end, `Fragment`.
+///
+/// In a search by time, each line before the first timestamp is a `LineEnd` of its own.
 pub(crate) enum Finding {
     /// More of the open line: the one that has begun, here or in an earlier block, and not ended.
     Fragment(Block),
@@ -85,6 +92,8 @@ pub(crate) enum Finding {
         selected: u64,
         extent: Extent,
     },
+    /// Follows `Inner` in a search by time: the last timestamp of the inner lines.
+    Time(Stamp),
 }
 
 impl Finding {
@@ -93,7 +102,7 @@ impl Finding {
         match self {
             Self::Fragment(block) | Self::LineEnd(block) | Self::Excerpt(block) => block.memory(),
             Self::Lines(batch) => batch.text.len() + size_of_val(&batch.runs[..]),
-            Self::Inner { .. } => 0,
+            Self::Inner { .. } | Self::Time(_) => 0,
         }
     }
 }

@@ -14,6 +14,7 @@ mod kernel;
 mod lifted;
 pub(crate) mod matrix;
 mod monoid;
+mod period;
 mod scan;
 mod select;
 mod stats;
@@ -26,6 +27,7 @@ use std::sync::OnceLock;
 use self::automaton::Automaton;
 pub(crate) use self::finding::{Batch, Context, Finding, Halt, Want};
 use self::monoid::Sought;
+pub(crate) use self::period::{Dating, TimeMap};
 pub(crate) use self::stats::Stats;
 pub(crate) use self::worker::{Hints, Worker};
 use crate::grammar::LineEnds;
@@ -82,6 +84,16 @@ impl<'p> Query<'p> {
 
     pub(crate) fn with_offsets(self, needs_offsets: bool) -> Self {
         Self { needs_offsets, ..self }
+    }
+
+    /// The same rules for another pattern.
+    pub(crate) fn for_pattern<'q>(&self, pattern: &'q Pattern) -> Query<'q> {
+        Query::new(pattern, self.invert, self.line_ends, self.strategy)
+            .with_offsets(self.needs_offsets)
+    }
+
+    pub(crate) fn pattern(&self) -> &'p Pattern {
+        self.pattern
     }
 
     pub(crate) fn line_ends(&self) -> LineEnds {

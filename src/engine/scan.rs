@@ -6,10 +6,12 @@ use std::ops::Range;
 use bytes::Bytes;
 use memchr::{memchr, memchr_iter, memrchr};
 
-use super::finding::{Context, Finding, Halt, Reporter, Want};
+use super::finding::{Finding, Halt, Reporter, Want};
+use super::period::Dater;
 use crate::error::Error;
 use crate::grammar::{Block, Extent, LineEnds};
 use crate::pattern::{Failure, Matcher};
+use crate::time::Timeline;
 
 pub(super) fn scan(
     text: &[u8],
@@ -17,6 +19,7 @@ pub(super) fn scan(
     matcher: &mut Matcher,
     invert: bool,
     want: Want,
+    timeline: Option<&Timeline>,
     reporter: &mut Reporter,
 ) -> Result<(), Halt> {
     let terminator = line_ends.terminator();
@@ -27,9 +30,19 @@ pub(super) fn scan(
     };
     reporter.report(Finding::LineEnd(copy(&text[..first])))?;
 
-    let inner = &text[first + 1..=last];
+    let mut inner = &text[first + 1..=last];
+    // Only the caller knows the time of the lines before the first timestamp.
+    while let Some(timeline) = timeline
+        && let Some(end) = memchr(terminator, inner)
+        && timeline.first_stamp(&inner[..end]).is_none()
+    {
+        reporter.report(Finding::LineEnd(copy(&inner[..end])))?;
+        inner = &inner[end + 1..];
+    }
+    let dater = timeline.map(|timeline| Dater::new(timeline, inner, terminator));
+    let last_time = dater.as_ref().and_then(|dater| dater.last_stamp(0..inner.len()));
     let (finding, failure) = match want {
-        Want::Count { enough } => {
+        Want::Count { enough } if dater.is_none() => {
             let mut count = |lines: &[u8]| -> Result<u64, Failure> {
                 Ok(if invert {
                     memchr_iter(terminator, lines).count() as u64 - matcher.count_lines(lines)?
@@ -47,13 +60,14 @@ pub(super) fn scan(
             };
             (Finding::Inner { selected, extent: Extent::default() }, failure)
         }
-        Want::Lines(context) => {
-            LineWriter::new(inner, terminator, context, reporter).write_all(matcher, invert)?
+        _ => {
+            let (at, selected) = (Extent::default(), 0);
+            LineWriter { text: inner, terminator, want, dater, at, selected, reporter }
+                .write_all(matcher, invert)?
         }
-        Want::Excerpt => LineWriter::new(inner, terminator, Context::default(), reporter)
-            .write_all(matcher, invert)?,
     };
     reporter.report(finding)?;
+    last_time.map_or(Ok(()), |time| reporter.report(Finding::Time(time)))?;
     match failure {
         Some(error) => Err(error.into()),
         None => reporter.report(Finding::Fragment(copy(&text[last + 1..]))),
@@ -72,23 +86,15 @@ fn with_one_terminator(text: &[u8], line_ends: LineEnds) -> Cow<'_, [u8]> {
 struct LineWriter<'a, 'r> {
     text: &'a [u8],
     terminator: u8,
-    context: Context,
+    want: Want,
+    dater: Option<Dater<'a>>,
     /// All before this is written or passed over.
     at: Extent,
     selected: u64,
     reporter: &'a mut Reporter<'r>,
 }
 
-impl<'a, 'r> LineWriter<'a, 'r> {
-    fn new(
-        text: &'a [u8],
-        terminator: u8,
-        context: Context,
-        reporter: &'a mut Reporter<'r>,
-    ) -> Self {
-        Self { text, terminator, context, at: Extent::default(), selected: 0, reporter }
-    }
-
+impl LineWriter<'_, '_> {
     /// If a line cannot be judged, the text is taken to end before it, and the error is returned too.
     fn write_all(
         mut self,
@@ -120,11 +126,25 @@ impl<'a, 'r> LineWriter<'a, 'r> {
         if invert {
             self.select(other_start..self.text.len())?;
         }
-        self.cross_gap(self.text.len())?;
+        if !self.want.is_count() {
+            self.cross_gap(self.text.len())?;
+        }
         Ok((Finding::Inner { selected: self.selected, extent: self.at }, failure))
     }
 
-    fn select(&mut self, lines: Range<usize>) -> Result<(), Halt> {
+    /// Takes those of the `lines` that lie in the period, if there is one.
+    fn select(&mut self, mut lines: Range<usize>) -> Result<(), Halt> {
+        while let Some(dater) = self.dater.as_mut().filter(|_| !lines.is_empty()) {
+            match dater.take_line(&mut lines) {
+                Some(_) if self.want.is_count() => self.selected += 1,
+                Some(line) => self.write_selected(line)?,
+                None => {}
+            }
+        }
+        self.write_selected(lines)
+    }
+
+    fn write_selected(&mut self, lines: Range<usize>) -> Result<(), Halt> {
         if !lines.is_empty() {
             self.cross_gap(lines.start)?;
             let before = self.at.lines;
@@ -140,7 +160,7 @@ impl<'a, 'r> LineWriter<'a, 'r> {
         let gap = &self.text[start..end];
         let lines = memchr_iter(self.terminator, gap).count() as u64;
         let after_gap = Extent { bytes: end as u64, lines: self.at.lines + lines };
-        let [leading, trailing] = self.context.within(0..lines);
+        let [leading, trailing] = self.want.context().within(0..lines);
         let mut line_starts = memchr_iter(self.terminator, gap).map(|at| start + at + 1);
         if !leading.is_empty() {
             self.write_to(line_starts.clone().nth(leading.end as usize - 1).unwrap_or(end), false)?;

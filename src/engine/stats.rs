@@ -17,6 +17,8 @@ pub(crate) struct Stats {
     pub(crate) text_blocks: u64,
     /// Those of them with a NUL.
     pub(crate) binary_blocks: u64,
+    /// Blocks that their index ruled out.
+    pub(crate) passed_blocks: u64,
     pub(crate) rules: u64,
     /// The most distinct matrices that one thread held.
     pub(crate) matrices: u64,
@@ -34,7 +36,7 @@ impl Stats {
     pub(crate) fn note_reading(&mut self, frame: &Frame, content: &Content) {
         self.bytes_stored += frame.stored_len();
         match content {
-            Content::Block(_) => self.bytes_read += frame.stored_len(),
+            Content::Block(_) => self.bytes_read += frame.stored_len() - frame.index_len(),
             Content::Lifted(lifted) => {
                 self.bytes_read += lifted.bytes_read().min(frame.stored_len());
                 self.columns += lifted.columns().len() as u64;
@@ -46,6 +48,7 @@ impl Stats {
     /// The engines that ran, joined by `+`.
     pub(crate) fn engines(&self) -> String {
         let engines = [
+            ("index", self.passed_blocks),
             ("grammar-dfa", self.dfa_blocks),
             ("grammar-nfa", self.nfa_blocks),
             ("expand", self.expanded_blocks),
@@ -63,6 +66,7 @@ impl AddAssign for Stats {
         self.expanded_blocks += other.expanded_blocks;
         self.text_blocks += other.text_blocks;
         self.binary_blocks += other.binary_blocks;
+        self.passed_blocks += other.passed_blocks;
         self.rules += other.rules;
         self.matrices = self.matrices.max(other.matrices);
         self.bytes_expanded = self.bytes_expanded.saturating_add(other.bytes_expanded);

@@ -5,20 +5,22 @@ use std::ops::ControlFlow;
 use super::automaton::Automaton;
 use super::backoff::Backoff;
 use super::finding::{Context, Finding, Halt, Reporter, Sender, Want};
-use super::lifted::{LiftedBlock, LiftedSearch};
+use super::lifted::{LiftedBlock, LiftedSearch, line_count};
 use super::monoid::{Monoid, STARTING_FUEL};
+use super::period::Dating;
 use super::summary::{Stop, Summary};
 use super::verify::{Verifier, text_before};
 use super::{Query, Stats, Strategy, excerpt, scan, select};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::maruyama::UnreadTrees;
 use crate::format::slp::Content;
 use crate::grammar::{
-    Block, Builder, Edges, Extent, Grammar, Index, LineEnds, Symbol, with_grammar,
+    Block, Builder, Edges, Extent, Grammar, Index, LineEnds, MAX_LINE, Symbol, with_grammar,
 };
 use crate::pattern::Matcher;
 use crate::pattern::nfa::Answer;
 use crate::threads::Pipeline;
+use crate::time::Timeline;
 
 /// A DFA reads this much text in less time than the faster matcher takes to be compiled.
 const TEXT_FOR_DFA: usize = 64 << 10;
@@ -34,7 +36,7 @@ const TEXT_FOR_TWO_THREADS: u64 = 1 << 20;
 
 /// What the caller knows of a block beforehand. The default is always right, but may cost work.
 #[derive(Clone, Copy, Default)]
-pub(crate) struct Hints {
+pub(crate) struct Hints<'a> {
     pub(crate) line_count: Option<u64>,
     /// No other block can need its lines as context.
     pub(crate) is_whole_text: bool,
@@ -44,12 +46,13 @@ pub(crate) struct Hints {
     pub(crate) starts_line: bool,
     /// There is no other block for a second thread to search.
     pub(crate) has_spare_thread: bool,
+    /// Unlike the rest, this changes the answer: only the lines of a period are to be selected.
+    pub(crate) dating: Option<Dating<'a>>,
 }
 
-impl Hints {
-    /// Whether a text of this length is to be scanned on one thread while another expands it.
-    fn splits(self, text_len: u64) -> bool {
-        self.has_spare_thread && text_len > TEXT_FOR_TWO_THREADS
+impl Hints<'_> {
+    fn timeline(&self) -> Option<&Timeline<'_>> {
+        self.dating.map(|dating| dating.timeline)
     }
 }
 
@@ -102,7 +105,7 @@ impl<'p> Worker<'p> {
                 self.stats.binary_blocks += u64::from(has_nul);
                 let ends = query.line_ends;
                 let ends = if has_nul { ends } else { LineEnds::only(ends.terminator()) };
-                scan::scan(text, ends, &mut self.matcher, query.invert, want, reporter)
+                scan::scan(text, ends, &mut self.matcher, query.invert, want, hints.timeline(), reporter)
             },
         );
         if let Err(Halt::Failed(_)) = result {
@@ -197,12 +200,24 @@ impl<'p> Worker<'p> {
         want: Want,
         reporter: &mut Reporter,
     ) -> Result<(), Halt> {
-        let cuts = match (self.summarise(query, grammar, want), self.summary.last_judged) {
+        let symbols = (grammar.symbol_count() + grammar.sequence().len()) as u64;
+        let summarised = match hints.dating {
+            None => self.summarise(query, grammar, want),
+            Some(_) if grammar.text_len() > MAX_LINE.max(symbols * HUGE_RATIO) => {
+                return Err(Error::refused(
+                    "the text is too long and repetitive to be searched by time",
+                )
+                .into());
+            }
+            Some(_) => Ok(None),
+        };
+        let cuts = match (summarised, self.summary.last_judged) {
             (Ok(Some(cuts)), _) => cuts,
             (Ok(None), _) => {
                 return self.expand_and_scan(
                     query,
-                    hints.splits(grammar.text_len()),
+                    hints,
+                    grammar.text_len(),
                     want,
                     reporter,
                     |emit| grammar.expand(emit),
@@ -262,12 +277,29 @@ impl<'p> Worker<'p> {
         reporter: &mut Reporter,
     ) -> Result<(), Halt> {
         let (search, lifted) = (self.lifted.get_or_insert_default(), block.lifted);
-        let Some(found) = search.run(query, block, want, &mut self.matcher, &mut self.stats)?
-        else {
+        let found = match hints.dating {
+            None => search.run(query, block, want, &mut self.matcher, &mut self.stats)?,
+            Some(Dating { timeline, map: Some(map) }) => {
+                let all_lines = Want::Lines(Context::default());
+                let mut found =
+                    search.run(query, block, all_lines, &mut self.matcher, &mut self.stats)?;
+                if let Some(found) = &mut found {
+                    let bytes;
+                    (found.runs, bytes) =
+                        block.within_period(std::mem::take(&mut found.runs), timeline, map)?;
+                    found.selected = line_count(&found.runs);
+                    self.stats.bytes_expanded += bytes;
+                }
+                found
+            }
+            Some(_) => None,
+        };
+        let Some(found) = found else {
             lifted.check_sections()?;
             return self.expand_and_scan(
                 query,
-                hints.splits(lifted.extent().bytes),
+                hints,
+                lifted.extent().bytes,
                 want,
                 reporter,
                 |emit| lifted.expand(emit),
@@ -283,10 +315,11 @@ impl<'p> Worker<'p> {
 
         let mut extent = Extent::default();
         if !want.is_count() {
-            let context =
-                if let Want::Lines(context) = want { context } else { Context::default() };
-            let stretches =
-                context.around(found.runs.into_iter(), block.inner_lines(), edges_need_context);
+            let stretches = want.context().around(
+                found.runs.into_iter(),
+                block.inner_lines(),
+                edges_need_context,
+            );
             let origin = query.needs_offsets.then_some(head_len);
             self.stats.bytes_expanded +=
                 block.report(stretches, found.selected, origin, reporter)?;
@@ -294,6 +327,8 @@ impl<'p> Worker<'p> {
             extent = Extent { bytes, lines: block.inner_lines().end - block.inner_lines().start };
         }
         reporter.report(Finding::Inner { selected: found.selected, extent })?;
+        let last_time = hints.dating.and_then(|dating| dating.map?.last);
+        last_time.map_or(Ok(()), |time| reporter.report(Finding::Time(time)))?;
         reporter.report(Finding::Fragment(tail))
     }
 
@@ -400,7 +435,8 @@ impl<'p> Worker<'p> {
     fn expand_and_scan(
         &mut self,
         query: &Query,
-        in_parallel: bool,
+        hints: Hints,
+        text_len: u64,
         want: Want,
         reporter: &mut Reporter,
         expand: impl FnOnce(&mut dyn FnMut(&[u8]) -> ControlFlow<Halt>) -> Result<ControlFlow<Halt>>,
@@ -408,8 +444,17 @@ impl<'p> Worker<'p> {
         self.stats.expanded_blocks += 1;
         let mut scan = |text: &[u8]| {
             self.stats.bytes_expanded += text.len() as u64;
-            scan::scan(text, query.line_ends, &mut self.matcher, query.invert, want, reporter)
+            scan::scan(
+                text,
+                query.line_ends,
+                &mut self.matcher,
+                query.invert,
+                want,
+                hints.timeline(),
+                reporter,
+            )
         };
+        let in_parallel = hints.has_spare_thread && text_len > TEXT_FOR_TWO_THREADS;
         let Some(pipeline) = in_parallel.then(Pipeline::new).flatten() else {
             let flow = expand(&mut |text| {
                 scan(text).map_or_else(ControlFlow::Break, ControlFlow::Continue)

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use bytes::Bytes;
 
@@ -17,6 +18,7 @@ pub(crate) struct Reader {
     /// What the text would be called as a file of its own, where that can tell its format.
     text_name: PathBuf,
     stored_len: Option<u64>,
+    modified: Option<SystemTime>,
     may_block: bool,
     is_sparse: bool,
     options: Options,
@@ -69,6 +71,7 @@ impl Reader {
             format,
             text_name: path.and_then(Format::restored_name).unwrap_or_default(),
             stored_len: source.stored_len().map(|len| len + partner_len),
+            modified: source.modified(),
             may_block: source.may_block(),
             is_sparse: format == Format::Plain && source.is_sparse(),
             options: Options { threads: 1, search: None },
@@ -145,6 +148,16 @@ impl Reader {
     /// The size of the input as it is stored, unless it is a stream.
     pub(crate) fn stored_len(&self) -> Option<u64> {
         self.stored_len
+    }
+
+    /// When the file was last changed, if the input is one.
+    pub(crate) fn modified(&self) -> Option<SystemTime> {
+        self.modified
+    }
+
+    /// For what lies inside a file.
+    pub(crate) fn with_modified(self, modified: Option<SystemTime>) -> Self {
+        Self { modified, ..self }
     }
 
     /// Whether the next part can be kept waiting by another program.

@@ -12,7 +12,7 @@ pub(crate) fn split_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
 }
 
 /// Strings, each with a newline after it.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct StringList {
     pub(super) text: Vec<u8>,
     pub(super) count: usize,

@@ -10,6 +10,7 @@ mod chars;
 mod error;
 mod filter;
 mod list;
+mod literals;
 mod matcher;
 pub(crate) mod nfa;
 mod pcre2;
@@ -27,7 +28,9 @@ use self::case::Case;
 use self::chars::{Encoding, ascii_look};
 pub(crate) use self::error::PatternError;
 pub(crate) use self::filter::Filter;
+use self::list::StringList;
 pub(crate) use self::list::split_lines;
+pub(crate) use self::literals::{Literal, Need};
 pub(crate) use self::matcher::{Failure, Matcher};
 use self::matcher::{Regex, Strings};
 pub(crate) use self::syntax::MAX_STRING_BYTES;
@@ -38,6 +41,9 @@ use crate::system::{Collation, Locale};
 const MAX_STRINGS_IN_REGEX: usize = 64;
 /// Nor is one of more bytes than this, and it has no filter.
 const MAX_STRING_BYTES_IN_FILTER: usize = 16 << 10;
+
+/// To look up more bytes of strings in an index would take longer than to search the block.
+const MAX_STRING_BYTES_IN_NEEDS: usize = 256 << 10;
 
 /// The dialect of a pattern.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -119,6 +125,8 @@ pub(crate) struct Pattern {
     options: PatternOptions,
     warnings: Vec<String>,
     compiled: Compiled,
+    /// The strings as they were given, if the patterns are plain and not too many.
+    strings: Option<StringList>,
     filter: OnceLock<Option<Filter>>,
 }
 
@@ -138,6 +146,8 @@ impl Pattern {
         let patterns = patterns.iter().flat_map(|item| split_lines(item.as_ref()));
         let strings = syntax::plain_strings(patterns.clone(), options.syntax)?;
         let word_rule = WordRule::new(strings.as_ref(), options);
+        let kept =
+            strings.as_ref().filter(|list| list.text.len() <= MAX_STRING_BYTES_IN_NEEDS).cloned();
         let long_list = strings.filter(|list| {
             list.count > MAX_STRINGS_IN_REGEX || list.text.len() > MAX_STRING_BYTES_IN_FILTER
         });
@@ -148,7 +158,7 @@ impl Pattern {
             let warnings = std::mem::take(&mut parsed.warnings);
             (Compiled::Regex(Box::new(Regex::new(parsed, *options, word_rule))), warnings)
         };
-        Ok(Self { options: *options, warnings, compiled, filter: OnceLock::new() })
+        Ok(Self { options: *options, warnings, compiled, strings: kept, filter: OnceLock::new() })
     }
 
     pub(crate) fn options(&self) -> &PatternOptions {
@@ -168,6 +178,31 @@ impl Pattern {
             Compiled::Strings(strings) => strings.filter(),
         };
         self.filter.get_or_init(build).as_ref()
+    }
+
+    /// What a matching line must hold, unless the pattern is huge or a long list of strings.
+    pub(crate) fn need(&self) -> Option<Need<Literal>> {
+        match &self.compiled {
+            Compiled::Regex(regex) => regex.need(),
+            Compiled::Strings(_) => None,
+        }
+    }
+
+    /// The same for each string, if the patterns are plain and not too many.
+    pub(crate) fn needs_of_strings(&self) -> Option<impl Iterator<Item = Need<Literal>>> {
+        let strings = self.strings.as_ref()?.iter();
+        Some(strings.map(|string| literals::of_string(string, self.options.ignore_case)))
+    }
+
+    /// A pattern of only the strings at these `places` of that list.
+    pub(crate) fn narrowed(&self, places: &[usize]) -> Option<Self> {
+        let strings = self.strings.as_ref()?.iter().enumerate();
+        let chosen = strings.filter(|(place, _)| places.contains(place)).map(|(_, string)| string);
+        Self::new(
+            &Vec::from_iter(chosen),
+            &PatternOptions { syntax: Syntax::Fixed, ..self.options },
+        )
+        .ok()
     }
 
     /// A matcher for one thread. What it needs is compiled on first use, once for all threads.

@@ -9,6 +9,7 @@ use super::{Outcome, Searcher};
 use crate::engine::{Finding, Halt, Stats};
 use crate::error::{Error, Result};
 use crate::grammar::{Block, Extent};
+use crate::time::{Stamp, Timeline};
 
 /// When only counting, an unfinished line is shortened once it takes this much memory.
 const LONG_LINE: usize = 4 << 20;
@@ -38,11 +39,21 @@ pub(super) struct Assembler<'a, 'p> {
     is_position_unknown: bool,
     is_over: bool,
     first_line_ends_in_crlf: Option<bool>,
+    timeline: Option<Timeline<'a>>,
+    /// The latest timestamp, in a search by time.
+    time: Option<Stamp>,
+    /// Some text is missing, which may have had the timestamps.
+    has_gap: bool,
+    has_text: bool,
     stats: Stats,
 }
 
 impl<'a, 'p> Assembler<'a, 'p> {
-    pub(super) fn new(searcher: &'a Searcher<'p>, delivery: Delivery<'a>) -> Self {
+    pub(super) fn new(
+        searcher: &'a Searcher<'p>,
+        timeline: Option<Timeline<'a>>,
+        delivery: Delivery<'a>,
+    ) -> Self {
         Self {
             searcher,
             delivery,
@@ -53,6 +64,10 @@ impl<'a, 'p> Assembler<'a, 'p> {
             is_position_unknown: true,
             is_over: false,
             first_line_ends_in_crlf: None,
+            timeline,
+            time: None,
+            has_gap: false,
+            has_text: false,
             stats: Stats::default(),
         }
     }
@@ -68,7 +83,8 @@ impl<'a, 'p> Assembler<'a, 'p> {
         if !self.is_over {
             let result = self
                 .end_unfinished_line()
-                .and_then(|()| if ends_binary { self.delivery.turn_binary() } else { Ok(()) });
+                .and_then(|()| if ends_binary { self.delivery.turn_binary() } else { Ok(()) })
+                .and_then(|()| self.demand_time());
             self.end_on_halt(result);
         }
         // The worker's other figures would count each joined line as a block.
@@ -81,6 +97,19 @@ impl<'a, 'p> Assembler<'a, 'p> {
             stats: self.stats,
             ..Outcome::default()
         }
+    }
+
+    /// A text without times must not pass for one without lines in the period.
+    fn demand_time(&self) -> Result<(), Halt> {
+        let lacks_time = self.has_text && self.time.is_none() && !self.has_gap;
+        Err(Error::refused(match self.timeline.filter(|_| lacks_time) {
+            None => return Ok(()),
+            Some(timeline) if timeline.has_usual_rules() => {
+                "no line has a time that is recognised; describe it with --time-format"
+            }
+            Some(_) => "no line has a time as --time-format describes it",
+        })
+        .into())
     }
 
     fn end_on_halt(&mut self, result: Result<(), Halt>) {
@@ -106,15 +135,17 @@ impl<'a, 'p> Assembler<'a, 'p> {
             Event::Found(Finding::Excerpt(lines)) => self.delivery.excerpt(lines)?,
             Event::Found(Finding::Inner { selected, extent }) => {
                 self.at += extent;
+                self.has_text = true;
                 self.delivery.inner_total(selected)?;
             }
+            Event::Found(Finding::Time(time)) => self.time = Some(time),
             Event::Nul => self.delivery.turn_binary()?,
             // The open line is not judged: what was read of it need not be a line of the file.
             Event::Fault(error) if error.ends_input() => return Err(error.into()),
             Event::Fault(error) => {
                 self.end_unfinished_line()?;
                 self.delivery.fault(error);
-                self.is_position_unknown = true;
+                (self.is_position_unknown, self.has_gap) = (true, true);
             }
             Event::Done(stats) => {
                 self.stats += stats;
@@ -126,7 +157,8 @@ impl<'a, 'p> Assembler<'a, 'p> {
 
     fn extend_line(&mut self, piece: Block) -> Result<()> {
         self.open.push(piece)?;
-        if self.delivery.want().is_count() && self.open.memory() > self.shorten_at {
+        let is_ever_read = !self.delivery.want().is_count() || self.timeline.is_some();
+        if !is_ever_read && self.open.memory() > self.shorten_at {
             self.shorten_line()?;
         }
         Ok(())
@@ -159,7 +191,12 @@ impl<'a, 'p> Assembler<'a, 'p> {
             self.first_line_ends_in_crlf = Some(line.last_byte() == Some(b'\r'));
         }
         let selects = |line: &Block| self.worker.selects(&self.searcher.query, line);
-        let judgement = self.searcher.marks.judge(&line, self.at, selects)?;
+        let mut judgement = self.searcher.marks.judge(&line, self.at, selects)?;
+        if let Some(timeline) = self.timeline {
+            (self.time, self.has_text) =
+                (timeline.first_stamp(&line.to_line()?).or(self.time), true);
+            judgement.selected &= self.time.is_some_and(|time| timeline.contains(time));
+        }
         self.delivery.line(&line, self.at, judgement)?;
         self.at += Extent { bytes: line.text_len().wrapping_add(1), lines: 1 };
         Ok(())

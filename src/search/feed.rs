@@ -98,14 +98,17 @@ impl Feed {
 
     /// Dropping the result ends the feed.
     pub(super) fn canceller(&mut self) -> Option<Sender<()>> {
-        matches!(self.rest, Rest::OnThread(_)).then(|| {
+        self.is_on_thread().then(|| {
             let (sender, receiver) = bounded(0);
             self.cancelled = receiver;
             sender
         })
     }
 
-    /// Whether a second thread would find work.
+    pub(super) fn is_on_thread(&self) -> bool {
+        matches!(self.rest, Rest::OnThread(_))
+    }
+
     pub(super) fn has_several_jobs(&mut self) -> bool {
         while self.front.len() < 2
             && let Rest::OnDemand(reader) = &mut self.rest
@@ -115,7 +118,7 @@ impl Feed {
                 None => break,
             }
         }
-        self.front.len() >= 2 || matches!(self.rest, Rest::OnThread(_))
+        self.front.len() >= 2 || self.is_on_thread()
     }
 
     /// Shows the next jobs to `look` until it breaks, and puts them back.

@@ -1,8 +1,9 @@
 //! Drives an input through its format and the engine on threads, and hands on the results in order.
 //!
-//! Workers search blocks in any order. The assembler takes their findings in order and joins the
-//! lines that cross blocks. `delivery` counts the lines and hands them to the sink. The others ask
-//! `marks` what a byte-order mark means, and `binary` what a NUL means.
+//! `planner` leaves out the blocks that their index rules out, and workers search the others in any
+//! order. The assembler takes their findings in order and joins the lines that cross blocks.
+//! `delivery` counts the lines and hands them to the sink. The others ask `marks` what a byte-order
+//! mark means, and `binary` what a NUL means.
 
 mod assembler;
 mod binary;
@@ -11,6 +12,7 @@ mod encoding;
 mod feed;
 mod marks;
 mod open_line;
+mod planner;
 mod pool;
 mod shard;
 mod sink;
@@ -19,8 +21,9 @@ mod tests;
 mod utf16;
 mod utf8_filter;
 
-use std::ops::ControlFlow;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::SystemTime;
 
 use self::assembler::{Assembler, Event};
 pub(crate) use self::binary::Binary;
@@ -29,12 +32,13 @@ use self::delivery::Delivery;
 pub(crate) use self::encoding::is_well_encoded;
 use self::feed::{Feed, Job};
 use self::marks::Marks;
+use self::planner::{Advice, Needles, Passed, Planner, Task, TimeAdvice};
 use self::pool::Pool;
 pub(crate) use self::shard::Shard;
 use self::shard::Share;
 use self::sink::Target;
 pub(crate) use self::sink::{ExcerptSink, Line, Sink};
-use crate::engine::{Context, Halt, Hints, Query, Want, Worker};
+use crate::engine::{Context, Dating, Finding, Halt, Hints, Query, Want, Worker};
 pub(crate) use crate::engine::{Stats, Strategy};
 use crate::error::{Error, Result};
 use crate::format::slp::{Content, Frame};
@@ -42,6 +46,7 @@ use crate::format::{Part, Reader, SearchNeeds, has_packed_data};
 use crate::grammar::{Block, Extent};
 use crate::pattern::Pattern;
 use crate::threads::{Outlet, in_order};
+use crate::time::{Period, Timeline};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct SearchOptions {
@@ -53,6 +58,8 @@ pub(crate) struct SearchOptions {
     pub(crate) honour_bom: bool,
     /// The sink does not look at [`Line::offset`].
     pub(crate) ignores_offsets: bool,
+    /// [`Outcome::first_line_ends_in_crlf`] is wanted, so the first block must be read.
+    pub(crate) needs_first_line: bool,
     pub(crate) strategy: Strategy,
     pub(crate) shard: Option<Shard>,
 }
@@ -81,6 +88,9 @@ pub(crate) struct Searcher<'p> {
     query: Query<'p>,
     options: SearchOptions,
     marks: Marks,
+    period: Option<&'p Period>,
+    /// Made for the first block that has an index.
+    needles: OnceLock<Option<Needles>>,
     workers: Pool<'p>,
 }
 
@@ -96,7 +106,23 @@ impl<'p> Searcher<'p> {
             invert: options.invert,
             is_utf8: pattern.options().utf8,
         };
-        Self { query, options, marks, workers: Pool::default() }
+        Self {
+            query,
+            options,
+            marks,
+            period: None,
+            needles: OnceLock::new(),
+            workers: Pool::default(),
+        }
+    }
+
+    /// Selects only the lines of `period`. That rules out shards, which may start without a time.
+    pub(crate) fn within(self, period: Option<&'p Period>) -> Self {
+        Self { period, ..self }
+    }
+
+    fn needles(&self) -> Option<&Needles> {
+        self.needles.get_or_init(|| Needles::of(self.query.pattern())).as_ref()
     }
 
     /// Counts the selected lines, up to `limit`. Faults do not end the search of an archive.
@@ -149,6 +175,7 @@ impl<'p> Searcher<'p> {
     }
 
     fn open(&self, reader: Reader, run: Run, want: Want) -> Result<Opened> {
+        let modified = reader.modified();
         let reader = match self.options.shard {
             Some(shard) => match shard.share(reader, self.marks, self.options.binary, want)? {
                 Share::Whole(reader) => *reader,
@@ -157,16 +184,19 @@ impl<'p> Searcher<'p> {
             None => reader,
         };
         let (is_sparse, terminator) = (reader.is_sparse(), self.query.line_ends().terminator());
-        let counts_all = want == Want::COUNT_ALL && !self.options.binary.needs_first_nul(want);
+        let counts_all = want == Want::COUNT_ALL
+            && self.period.is_none()
+            && !self.options.binary.needs_first_nul(want);
         let needs = SearchNeeds { terminator, decodes_utf16: self.marks.are_honoured, counts_all };
-        self.inspect_start(Feed::new(reader, run.threads, needs)?, is_sparse, want)
+        let opened = self.inspect_start(Feed::new(reader, run.threads, needs)?, is_sparse, want)?;
+        Ok(Opened { modified, ..opened })
     }
 
     /// Marks come first, since UTF-16 is full of NULs that do not make it binary.
     fn inspect_start(&self, feed: Feed, is_sparse: bool, want: Want) -> Result<Opened> {
         let (mut feed, is_transcoded) = self.marks.transcode(feed)?;
         let known = KnownNuls::in_window(&mut feed, is_sparse, self.options.binary, want);
-        Ok(Opened { feed, known, is_transcoded })
+        Ok(Opened { feed, known, is_transcoded, modified: None })
     }
 
     fn search<'a>(
@@ -177,7 +207,7 @@ impl<'p> Searcher<'p> {
         target: Target<'a>,
         on_fault: &'a mut (dyn FnMut(Error) + Send),
     ) -> Outcome {
-        let Opened { mut feed, known, is_transcoded } = match opened {
+        let Opened { mut feed, known, is_transcoded, modified } = match opened {
             Ok(opened) => opened,
             Err(error) => {
                 on_fault(error);
@@ -186,27 +216,38 @@ impl<'p> Searcher<'p> {
         };
         let delivery =
             Delivery::new(want, self.query.line_ends(), self.options.binary, target, on_fault);
-        let mut assembler = Assembler::new(self, delivery);
+        let timeline =
+            self.period.map(|period| period.timeline(modified.unwrap_or_else(SystemTime::now)));
+        let mut assembler = Assembler::new(self, timeline, delivery);
+        let timeline = timeline.as_ref();
         if known.starts_binary && assembler.accept(Event::Nul).is_break() {
             return Outcome { is_transcoded, ..assembler.finish(true) };
         }
 
-        let has_spare_thread = threads > 1 && !feed.has_several_jobs();
+        let is_whole_text = want.has_context() && !feed.has_several_jobs();
+        let mut canceller = feed.canceller();
+        let mut planner = Planner::new(self, timeline, feed, want);
+        let has_spare_thread = threads > 1 && !planner.has_several_searches();
         let threads = if has_spare_thread { 1 } else { threads };
         let plan = Plan {
             want,
-            is_whole_text: want.has_context() && !feed.has_several_jobs(),
+            timeline,
+            is_whole_text,
             has_spare_thread,
             nul_finder: NulFinder::new(known, self.options.binary, want),
             has_packed_data: AtomicBool::new(false),
         };
-        let mut canceller = feed.canceller();
         in_order(
             threads,
-            (1..).zip(feed),
+            (1..).zip(planner),
             || self.workers.lease(&self.query),
-            |worker, (number, job), outlet| {
-                let result = self.work(worker, &plan, number, job, outlet);
+            |worker, (number, task), outlet| {
+                let result = match task {
+                    Task::Search(job, advice) => {
+                        self.work(worker, &plan, number, job, advice, outlet)
+                    }
+                    Task::Pass(passed) => pass_over(worker, passed, outlet),
+                };
                 if let Err(Halt::Failed(error)) = result {
                     let _ = outlet.send(Event::Fault(error), 0);
                 }
@@ -231,17 +272,31 @@ impl<'p> Searcher<'p> {
         plan: &Plan,
         number: u64,
         job: Job,
+        advice: Advice,
         outlet: &Outlet<Event>,
     ) -> Result<(), Halt> {
-        let send = |event| match outlet.send(event, 0) {
-            ControlFlow::Continue(()) => Ok(()),
-            ControlFlow::Break(()) => Err(Halt::Satisfied),
-        };
+        let send = |event| send(outlet, event);
+        let dating = plan.timeline.and_then(|timeline| match &advice.times {
+            TimeAdvice::Unknown => Some(Dating { timeline, map: None }),
+            TimeAdvice::Map(map) => Some(Dating { timeline, map: Some(map) }),
+            TimeAdvice::Inside(_) => None,
+        });
+        let narrowed =
+            advice.strings.as_ref().and_then(|places| self.query.pattern().narrowed(places));
         let search = |worker: &mut Worker, content: &Content, hints| {
-            worker.search(&self.query, content, hints, plan.want, &mut |finding| {
+            let report = &mut |finding: Finding| {
                 let weight = finding.weight();
                 outlet.send(Event::Found(finding), weight)
-            })
+            };
+            let hints = Hints { dating, ..hints };
+            let Some(pattern) = &narrowed else {
+                return worker.search(&self.query, content, hints, plan.want, report);
+            };
+            let query = self.query.for_pattern(pattern);
+            let mut own_worker = Worker::new(&query);
+            let result = own_worker.search(&query, content, hints, plan.want, report);
+            worker.stats += own_worker.stats;
+            result
         };
         let part = job.0?;
         if let Part::Trees(trees) = &part
@@ -283,12 +338,17 @@ impl<'p> Searcher<'p> {
                     may_select_first_line,
                     starts_line,
                     has_spare_thread: plan.has_spare_thread,
+                    dating,
                 };
                 search(worker, &content, hints)
             }
         };
         if let Some(frame) = &frame {
             worker.stats.note_reading(frame, &content);
+            worker.stats.bytes_read += advice.bytes_read;
+        }
+        if let (Ok(()), TimeAdvice::Inside(Some(time))) = (&result, &advice.times) {
+            send(Event::Found(Finding::Time(*time)))?;
         }
         // Compressed data has NULs, which the scan has looked for anyway.
         if let (Content::Block(Block::Text(text)), 1..) = (&content, worker.stats.binary_blocks) {
@@ -298,22 +358,36 @@ impl<'p> Searcher<'p> {
     }
 }
 
+fn send(outlet: &Outlet<Event>, event: Event) -> Result<(), Halt> {
+    outlet.send(event, 0).continue_value().ok_or(Halt::Satisfied)
+}
+
+fn pass_over(worker: &mut Worker, passed: Passed, outlet: &Outlet<Event>) -> Result<(), Halt> {
+    let Passed { start, extent, selected, last_time, stats } = passed;
+    worker.stats += stats;
+    let findings = [Some(Finding::Inner { selected, extent }), last_time.map(Finding::Time)];
+    send(outlet, Event::Start(start))?;
+    findings.into_iter().flatten().try_for_each(|finding| send(outlet, Event::Found(finding)))
+}
+
 /// An input whose start has been looked at.
 struct Opened {
     feed: Feed,
     known: KnownNuls,
     is_transcoded: bool,
+    modified: Option<SystemTime>,
 }
 
 impl From<Feed> for Opened {
     fn from(feed: Feed) -> Self {
-        Self { feed, known: KnownNuls::default(), is_transcoded: false }
+        Self { feed, known: KnownNuls::default(), is_transcoded: false, modified: None }
     }
 }
 
 /// What the jobs of one search share.
-struct Plan {
+struct Plan<'a> {
     want: Want,
+    timeline: Option<&'a Timeline<'a>>,
     /// The text is a single block. Worked out only if context is wanted.
     is_whole_text: bool,
     has_spare_thread: bool,

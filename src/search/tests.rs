@@ -3,6 +3,8 @@
 use fastrand::Rng;
 use regex_automata::{meta::Regex, util::syntax};
 
+use std::ops::ControlFlow;
+
 use super::*;
 use crate::grammar::Grammar;
 use crate::grammar::tests::{doubled, random_grammar, text_of};

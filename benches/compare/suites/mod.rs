@@ -10,6 +10,7 @@ mod patterns;
 mod print;
 mod queries;
 mod scale;
+mod skipping;
 mod streams;
 
 use crate::{Bench, Result};
@@ -17,9 +18,10 @@ use crate::{Bench, Result};
 /// Each suite returns its tables.
 type Suite = fn(&Bench) -> Result<String>;
 
-pub const SUITES: [(&str, Suite); 11] = [
+pub const SUITES: [(&str, Suite); 12] = [
     ("queries", queries::run),
     ("print", print::run),
+    ("skipping", skipping::run),
     ("hard", hard::run),
     ("patterns", patterns::run),
     ("hunt", hunt::run),

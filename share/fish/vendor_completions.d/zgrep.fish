@@ -21,6 +21,9 @@ complete -c zgrep -l exclude-dir -d 'Skip the directories whose names match GLOB
 complete -c zgrep -l binary-files -d 'What to take a binary file for' -r -f -a "binary\t''
 text\t''
 without-match\t''"
+complete -c zgrep -l since -d 'Select only lines from TIME on: a date, a date and time, or an age such as 2h' -r
+complete -c zgrep -l until -d 'Select only lines from before TIME' -r
+complete -c zgrep -l time-format -d 'Read the lines\' times by FORMAT: strftime fields, with literal text around them' -r
 complete -c zgrep -l threads -d 'Search on N threads; 0, the default, is one for each core' -r
 complete -c zgrep -l format -d 'Read every input as FORMAT, whatever it looks like' -r -f -a "plain\t''
 slp\t''

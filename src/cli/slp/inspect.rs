@@ -46,6 +46,7 @@ struct Tally {
     has_open_line: bool,
     blocks: u64,
     rules: u64,
+    index_bytes: u64,
     breakdown: Breakdown,
 }
 
@@ -65,13 +66,15 @@ impl Tally {
             Content::Block(_) => Breakdown::default(),
         };
         let rules = block.rule_count() as u64;
-        Ok(Self { extent, has_open_line, blocks: is_block.into(), rules, breakdown })
+        let index_bytes = frame.map_or(0, |frame| frame.index_len());
+        Ok(Self { extent, has_open_line, blocks: is_block.into(), rules, index_bytes, breakdown })
     }
 
     fn append(&mut self, next: Self) {
         self.extent += next.extent;
         self.blocks += next.blocks;
         self.rules += next.rules;
+        self.index_bytes += next.index_bytes;
         self.breakdown.append(next.breakdown);
         if next.extent.bytes > 0 {
             self.has_open_line = next.has_open_line;
@@ -139,7 +142,11 @@ impl Summary {
             "{name}\n  format  {format}\n  stored  {stored_len} bytes\n  text    {bytes} bytes\n  \
              ratio   {ratio:.2}\n  lines   {lines}\n  blocks  {blocks}\n  rules   {rules}\n"
         );
-        lines + &text.breakdown.to_string()
+        let indexes = match text.index_bytes {
+            0 => String::new(),
+            bytes => format!("  indexes {bytes} bytes\n"),
+        };
+        lines + &indexes + &text.breakdown.to_string()
     }
 
     fn to_json(&self, input: &Input) -> String {
@@ -153,6 +160,9 @@ impl Summary {
             "blocks": self.text.blocks,
             "rules": self.text.rules,
         });
+        if self.text.index_bytes > 0 {
+            object["index_bytes"] = self.text.index_bytes.into();
+        }
         self.text.breakdown.add_to_json(&mut object);
         format!("{object}\n")
     }

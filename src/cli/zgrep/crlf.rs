@@ -69,7 +69,7 @@ impl Suspects {
     fn would_match(&self, settings: &Settings, threads: usize) -> bool {
         let options = PatternOptions { crlf: true, ..settings.pattern_options };
         let Ok(pattern) = settings.patterns.compile(&options) else { return false };
-        let searcher = Searcher::new(&pattern, settings.search);
+        let searcher = Searcher::new(&pattern, settings.search).within(settings.period.as_ref());
         let mut readers = self.files.iter().filter_map(|input| input.open(settings.format).ok());
         readers.any(|reader| searcher.count(reader, Run { threads }, Some(1), drop).selected > 0)
     }

@@ -72,7 +72,8 @@ impl<'a> FileSearcher<'a> {
         let may_feed_itself =
             settings.mode == Mode::Lines && settings.lines.max_count.is_none_or(|count| count > 1);
         let output_file = may_feed_itself.then(output_file).flatten();
-        Self { settings, pattern, searcher: Searcher::new(pattern, settings.search), output_file }
+        let searcher = Searcher::new(pattern, settings.search).within(settings.period.as_ref());
+        Self { settings, pattern, searcher, output_file }
     }
 
     pub(super) fn open(&self, input: &Input) -> Result<Opened> {
@@ -197,16 +198,20 @@ fn describe(format: Format, stats: &Stats) -> String {
         bytes_read,
         columns,
         columns_read,
+        passed_blocks,
         ..
     } = stats;
     let mut text = format!(
         "format {format}, engine {}, rules {rules}, matrices {matrices}, bytes expanded {bytes_expanded}",
         stats.engines()
     );
-    if *columns > 0 {
+    if *columns > 0 || *passed_blocks > 0 {
         text += &format!(
             ", bytes read {bytes_read} of {bytes_stored}, columns read {columns_read} of {columns}"
         );
+    }
+    if *passed_blocks > 0 {
+        text += &format!(", blocks passed over {passed_blocks}");
     }
     text
 }

@@ -12,6 +12,7 @@ use clap::{ArgAction, Args, Parser, ValueEnum, ValueHint};
 use crate::cli::format_name::format_among;
 use crate::format::Format;
 use crate::search::{Shard, Strategy};
+use crate::time::{Layout, Limit};
 
 const EXAMPLES: &str = "\
 Search compressed and plain files for lines that match, as GNU grep would on their text.
@@ -19,6 +20,7 @@ Search compressed and plain files for lines that match, as GNU grep would on the
 Examples:
   zgrep -c ERROR app.log.slp            count lines without decompressing them
   zgrep -n -C2 'timed out' *.gz *.zst   show each match with two lines around it
+  zgrep --since 2h timeout app.log*     search only the lines of the last two hours
   zgrep -rlE 'user=(ann|bob)' /var/log  name the files of a tree that have a match
   zgrep --json -Ff ids.txt day.slp      look for many strings, and write JSON lines";
 
@@ -246,6 +248,15 @@ pub(super) struct OwnFlags {
     /// Search each file inside a tar or zip archive by itself, as ARCHIVE{MEMBER}
     #[arg(long, conflicts_with = "shard")]
     pub(super) members: bool,
+    /// Select only lines from TIME on: a date, a date and time, or an age such as 2h
+    #[arg(long, value_name = "TIME", value_parser = Limit::parse, conflicts_with = "shard")]
+    pub(super) since: Option<Limit>,
+    /// Select only lines from before TIME
+    #[arg(long, value_name = "TIME", value_parser = Limit::parse, conflicts_with = "shard")]
+    pub(super) until: Option<Limit>,
+    /// Read the lines' times by FORMAT: strftime fields, with literal text around them
+    #[arg(long, value_name = "FORMAT", value_parser = Layout::new)]
+    pub(super) time_format: Option<Layout>,
     /// Search on N threads; 0, the default, is one for each core
     #[arg(long, value_name = "N")]
     pub(super) threads: Option<usize>,

@@ -165,6 +165,10 @@ mod tests {
             ("--col a --colour=never", "--color --color=never | a"),
             ("--fixed --file f --binary", "--fixed-strings --file=f --binary | "),
             ("--s --t --th 2 --sta", "--quiet --text --threads=2 --stats | "),
+            (
+                "--si --u --un --sin 2h",
+                "--quiet --unix-byte-offsets --unix-byte-offsets --since=2h | ",
+            ),
         ] {
             assert_eq!(respell(line, false).as_deref(), Ok(expected));
         }

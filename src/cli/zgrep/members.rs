@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::SystemTime;
 
 use super::file::{FileSearcher, Opened, Report};
 use super::inputs::Input;
@@ -30,8 +31,9 @@ pub(super) fn search(
     let is_json = matches!(searcher.settings.style, Style::Json);
     let is_to_terminal = searcher.settings.output_archive.is_none() && io::stdout().is_terminal();
     let escapes_names = is_to_terminal && !is_json;
-    let descent = Descent { searcher, escapes_names, too_deep: AtomicUsize::new(0) };
     let opened = searcher.open(&input);
+    let modified = opened.as_ref().ok().and_then(|opened| opened.reader.modified());
+    let descent = Descent { searcher, escapes_names, modified, too_deep: AtomicUsize::new(0) };
     descent.search(input.clone(), opened, Depth::default(), threads, audience);
     if descent.has_given_up() {
         let fault = Error::refused("the rest was not searched: too many members lie too deep");
@@ -43,6 +45,8 @@ pub(super) fn search(
 struct Descent<'a, 's> {
     searcher: &'a FileSearcher<'s>,
     escapes_names: bool,
+    /// When the file was last changed, which stands for its members too.
+    modified: Option<SystemTime>,
     too_deep: AtomicUsize,
 }
 
@@ -71,9 +75,13 @@ impl Descent<'_, '_> {
                     return Err(fault);
                 }
                 Unwrapped::Text(reader) if stored == (reader.format(), reader.stored_len()) => {
-                    Some(Opened { reader: *reader, text_len, stdin_start })
+                    Some(Opened {
+                        reader: reader.with_modified(self.modified),
+                        text_len,
+                        stdin_start,
+                    })
                 }
-                Unwrapped::Text(reader) => Some(inner(*reader)),
+                Unwrapped::Text(reader) => Some(inner(reader.with_modified(self.modified))),
             })
         });
         let report = match text.transpose() {

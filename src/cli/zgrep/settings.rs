@@ -20,6 +20,7 @@ use crate::pattern::{PatternOptions, Syntax};
 use crate::print::{GrepStyle, LineOptions, Palette, Style};
 use crate::search::{Binary, SearchOptions};
 use crate::system;
+use crate::time::Period;
 
 /// What is printed for each file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,6 +39,7 @@ pub(super) struct Settings {
     pub(super) patterns: PatternList,
     pub(super) pattern_options: PatternOptions,
     pub(super) search: SearchOptions,
+    pub(super) period: Option<Period>,
     pub(super) lines: LineOptions,
     pub(super) style: Style,
     /// A member of an archive is one of several files, so it has its name unless `-h` is given.
@@ -72,6 +74,9 @@ impl Settings {
         if flags.own.output_archive.as_ref().is_some_and(|path| path.as_os_str() == "-") {
             return Err(NoSearch::Usage("--output-archive needs a file, not '-'".into()));
         }
+        if flags.own.time_format.is_some() && flags.own.since.or(flags.own.until).is_none() {
+            return Err(NoSearch::Usage("--time-format needs --since or --until".into()));
+        }
         if flags.output.unix_byte_offsets {
             ZGREP.say("warning: --unix-byte-offsets (-u) is obsolete");
         }
@@ -93,6 +98,7 @@ impl Settings {
             after_context: context(lines.after),
             honour_bom: !flags.files.binary,
             ignores_offsets: !(flags.output.byte_offset || flags.own.json),
+            needs_first_line: patterns.has_crlf() || patterns.looks_at_line_end(&pattern_options),
             strategy: flags.own.engine.map(Into::into).unwrap_or_default(),
             shard: flags.own.shard,
         };
@@ -109,6 +115,7 @@ impl Settings {
             patterns,
             pattern_options,
             search,
+            period: Period::new(flags.own.since, flags.own.until, flags.own.time_format),
             lines,
             operands,
             selection,

@@ -17,6 +17,7 @@ mod exceptions;
 mod lines;
 mod numbers;
 mod patch;
+mod period;
 mod sorter;
 mod stand_ins;
 #[cfg(test)]
@@ -27,7 +28,8 @@ use bytes::Bytes;
 
 use self::bounds::ShapeBound;
 pub(super) use self::lines::LiftedBlock;
-use self::lines::{Runs, line_count, without};
+pub(super) use self::lines::line_count;
+use self::lines::{Runs, without};
 use self::patch::Patcher;
 use self::stand_ins::StandIns;
 use super::automaton::Automaton;

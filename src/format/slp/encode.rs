@@ -4,7 +4,7 @@ use super::fields::{MAX_ZSTD_LEN, pad, put_zstd};
 use super::header::{self, Header, Kind, Place, Traits, Version};
 use super::lifted::checked_part;
 use super::rules::{MAX_SYMBOLS, Sorted};
-use super::{body, dense};
+use super::{body, dense, index};
 use crate::bom;
 use crate::error::{Error, Result};
 use crate::grammar::{Block, Extent, Grammar, Symbol, with_grammar};
@@ -38,8 +38,33 @@ impl EncodedBlock {
         let mask = hide_headers(&mut body);
         let body_checksum = of_directory.unwrap_or_else(|| crc32fast::hash(&body));
         let (version, place, body_len) = (Version::default(), Place::default(), body.len() as u64);
-        let header = Header { version, kind, traits, mask, body_len, extent, place, body_checksum };
+        let header = Header {
+            version,
+            kind,
+            traits,
+            mask,
+            body_len,
+            index_len: 0,
+            extent,
+            place,
+            body_checksum,
+        };
         Self { header, body }
+    }
+
+    /// Puts an index of `text`, which is the block's, in front of the body. It needs version 2.
+    pub(crate) fn add_index(&mut self, text: &[u8]) {
+        let index = index::build(text, self.body.len(), self.header.kind == Kind::LIFTED);
+        // It is stored without the mask.
+        if header::find(&index).is_none() {
+            self.header.index_len = index.len() as u64;
+            self.body.splice(..0, index);
+            self.header.body_len = self.body.len() as u64;
+        }
+    }
+
+    pub(crate) fn text_len(&self) -> usize {
+        self.header.extent.bytes as usize
     }
 
     /// The length of its body.

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use bytes::Bytes;
 
 use super::header::{Header, Origin, Traits};
+use super::index::Index;
 use super::lifted::Lifted;
 use super::{body, encode};
 use crate::error::Result;
@@ -70,7 +71,7 @@ impl Content {
 #[derive(Clone, Debug)]
 pub(crate) struct Frame {
     pub(super) header: Header,
-    pub(super) body: Portion,
+    pub(super) stored: Portion,
     /// The text before it, over all the joined archives.
     pub(super) start: Extent,
     /// Where its header lies in the input.
@@ -106,13 +107,22 @@ impl Frame {
         self.header.body_len
     }
 
+    /// Those of them that are its index. It may have none.
+    pub(crate) fn index_len(&self) -> u64 {
+        self.header.index_len
+    }
+
+    pub(crate) fn index(&self) -> Result<Index> {
+        Index::open(self.stored.part(0..self.index_len() as usize), self.origin())
+    }
+
     /// Verifies the header's checksum of the body and unpacks it, apart from any columns.
     pub(crate) fn open(&self) -> Result<Content> {
         let (origin, header) = (self.origin(), &self.header);
         if header.is_lifted() {
             let body = match header.mask {
-                0 => self.body.clone(),
-                _ => Portion::InMemory(self.unmasked(self.body.read_all()?)),
+                0 => self.body(),
+                _ => Portion::InMemory(self.unmasked(self.body().read_all()?)),
             };
             return Ok(Content::Lifted(Lifted::open(body, header, origin)?.into()));
         }
@@ -121,7 +131,7 @@ impl Frame {
         block.map(Content::Block).map_err(|cause| origin.fault(cause))
     }
 
-    /// Opens it, and also checks the columns and all that the header says about the text.
+    /// Opens it, and also checks the columns and all that the header and the index say about the text.
     pub(crate) fn verify(&self) -> Result<Content> {
         let content = self.open()?;
         match &content {
@@ -134,12 +144,20 @@ impl Frame {
                 }
             }
         }
+        if self.index_len() > 0 {
+            self.index()?.verify(&content.to_block()?.to_line()?)?;
+        }
         Ok(content)
     }
 
     pub(super) fn checked_body(&self) -> Result<Bytes> {
-        let body = self.body.read_all()?;
+        let body = self.body().read_all()?;
         self.origin().check(&body, self.header.body_checksum).map(|()| body)
+    }
+
+    /// What follows the index.
+    fn body(&self) -> Portion {
+        self.stored.part(self.index_len() as usize..self.stored.len())
     }
 
     fn unmasked(&self, body: Bytes) -> Bytes {

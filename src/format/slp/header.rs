@@ -1,6 +1,7 @@
 //! The header in front of every frame.
 
 use super::fields::{Fields, pad, put_number};
+use super::index;
 use crate::error::{Error, Result};
 use crate::grammar::{Extent, too_long};
 
@@ -25,6 +26,8 @@ const LEN_AT: usize = 5;
 const ENDS_LINE: u8 = 1;
 const HAS_NUL: u8 = 2;
 const MAY_START_UTF16: u8 = 4;
+/// From version 2 on.
+const HAS_INDEX: u8 = 0x10;
 /// Flags that change the meaning of a frame. The other unknown ones are ignored.
 const FLAGS_TO_REFUSE: u8 = 0xf0;
 
@@ -81,9 +84,11 @@ pub(super) struct Header {
     pub(super) version: Version,
     pub(super) kind: Kind,
     pub(super) traits: Traits,
-    /// Every byte of the body is stored XORed with this.
+    /// Every byte of the body after the index is stored XORed with this.
     pub(super) mask: u8,
     pub(super) body_len: u64,
+    /// So many of the body's first bytes are the block's index.
+    pub(super) index_len: u64,
     pub(super) extent: Extent,
     pub(super) place: Place,
     pub(super) body_checksum: u32,
@@ -153,7 +158,8 @@ impl Header {
             .and_then(<[u8]>::split_last_chunk)
             .ok_or_else(malformed)?;
         let (&[kind, flags, mask], numbers) = fields.split_first_chunk().ok_or_else(malformed)?;
-        if flags & FLAGS_TO_REFUSE != 0 {
+        let has_index = flags & HAS_INDEX != 0 && version >= Version::Two;
+        if flags & FLAGS_TO_REFUSE != if has_index { HAS_INDEX } else { 0 } {
             return Err(newer(format!("a block with the flags {flags:#04x}")));
         }
         let mut numbers = Fields::new(numbers);
@@ -168,8 +174,9 @@ impl Header {
             traits: Traits {
                 ends_line: flags & ENDS_LINE != 0,
                 may_start_utf16: flags & MAY_START_UTF16 != 0,
-                first_nul: (flags & HAS_NUL != 0).then(number).transpose()?,
+                first_nul: (flags & HAS_NUL != 0).then(&mut number).transpose()?,
             },
+            index_len: if has_index { number()? } else { 0 },
             body_checksum: u32::from_le_bytes(body_checksum),
         };
         let Self { kind, extent, place, traits, .. } = header;
@@ -178,6 +185,9 @@ impl Header {
             && place.text.lines <= place.text.bytes
             && (holds_text || extent.bytes == 0)
             && traits.first_nul.is_none_or(|offset| offset < extent.bytes)
+            && header.index_len <= header.body_len
+            && header.index_len.is_multiple_of(2)
+            && (!has_index || holds_text && extent.bytes <= index::MAX_TEXT_LEN)
             && (!traits.ends_line || extent.lines > 0);
         if consistent { Ok(header) } else { Err(malformed()) }
     }
@@ -187,16 +197,20 @@ impl Header {
     }
 
     pub(super) fn to_bytes(self) -> Vec<u8> {
-        let Self { version, kind, traits, mask, body_len, extent, place, body_checksum } = self;
+        let Self { version, kind, traits, mask, body_len, index_len, extent, place, body_checksum } =
+            self;
         let mut out = MAGIC.to_vec();
         let flag = |is_set, flag| if is_set { flag } else { 0 };
         let flags = flag(traits.ends_line, ENDS_LINE)
             | flag(traits.first_nul.is_some(), HAS_NUL)
-            | flag(traits.may_start_utf16, MAY_START_UTF16);
+            | flag(traits.may_start_utf16, MAY_START_UTF16)
+            | flag(index_len > 0, HAS_INDEX);
         out.extend([version as u8, 0, kind.0, flags, mask]);
         let Place { frames, text } = place;
         let numbers = [body_len, extent.bytes, extent.lines, frames, text.bytes, text.lines];
-        for number in numbers.into_iter().chain(traits.first_nul) {
+        for number in
+            numbers.into_iter().chain(traits.first_nul).chain((index_len > 0).then_some(index_len))
+        {
             put_number(&mut out, number);
         }
         pad(&mut out);

@@ -11,6 +11,7 @@ mod encode;
 mod fields;
 mod frame;
 mod header;
+mod index;
 #[cfg_attr(target_arch = "x86_64", path = "kernels/avx2.rs")]
 #[cfg_attr(not(target_arch = "x86_64"), path = "kernels/none.rs")]
 mod kernels;
@@ -25,5 +26,6 @@ pub(crate) use body::plain_width;
 pub(crate) use encode::{EncodedBlock, Packing, encode_block};
 pub(crate) use frame::{Content, Frame};
 pub(crate) use header::{MAGIC, MAX_HEADER_LEN, Traits, Version, starts_archive};
+pub(crate) use index::{Index, Needle, Stretch};
 pub(crate) use reader::FrameReader;
 pub(crate) use writer::Writer;

@@ -81,7 +81,7 @@ impl FrameReader {
         self.follows_newline =
             if header.extent.bytes > 0 { header.traits.ends_line } else { follows_newline };
         let start = checked_sum(self.base, header.place.text)?;
-        let frame = Frame { header, body, start, offset, follows_newline };
+        let frame = Frame { header, stored: body, start, offset, follows_newline };
         let end = checked_sum(frame.start, header.extent)?;
         self.expected = header.place.after(header.extent)?;
         if header.kind == Kind::END {

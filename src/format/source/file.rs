@@ -51,6 +51,12 @@ impl FileRange {
         self.unread.end - self.unread.start
     }
 
+    /// `range` is counted from this one's start.
+    pub(super) fn part(&self, range: Range<u64>) -> Self {
+        let unread = self.unread.start + range.start..self.unread.start + range.end;
+        Self { unread, follows_growth: false, ..self.clone() }
+    }
+
     /// Adds to `bytes` towards `wanted`; nothing only at the end. What was read before an error
     /// stays.
     pub(super) fn extend(&mut self, bytes: &mut Bytes, wanted: usize) -> Result<()> {

@@ -8,10 +8,10 @@ mod pipe;
 mod portion;
 
 use std::collections::VecDeque;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io::{self, Seek};
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use bytes::{Buf, Bytes, BytesMut};
 
@@ -53,6 +53,7 @@ pub(crate) struct Source {
     beyond: Beyond,
     position: u64,
     len: Option<u64>,
+    modified: Option<SystemTime>,
     may_block: bool,
     is_sparse: bool,
     most_at_hand: usize,
@@ -87,13 +88,18 @@ impl Source {
     /// `file`'s offset stands at `start`.
     pub(super) fn from_file(file: File, start: u64) -> Result<Self> {
         let metadata = file.metadata()?;
+        let modified = metadata.modified().ok().filter(|_| metadata.is_file());
+        Ok(Self { modified, ..Self::from_examined_file(file, &metadata, start)? })
+    }
+
+    fn from_examined_file(file: File, metadata: &Metadata, start: u64) -> Result<Self> {
         let len = metadata.len().saturating_sub(start);
         // Files under /proc claim to be empty.
         if !metadata.is_file() || len == 0 {
             let may_block = !metadata.is_file();
             return Ok(Self::from_supply(Pipe::new(file, 0), None, may_block));
         }
-        let is_sparse = file::has_hole(&file, &metadata, start);
+        let is_sparse = file::has_hole(&file, metadata, start);
         if len > SMALL_FILE {
             let range = FileRange::new(file, start..metadata.len(), is_sparse);
             return Ok(Self { is_sparse, ..Self::new(Beyond::File(range), Some(len), false) });
@@ -120,6 +126,7 @@ impl Source {
             beyond,
             position: 0,
             len,
+            modified: None,
             may_block,
             is_sparse: false,
             most_at_hand: usize::MAX,
@@ -144,6 +151,10 @@ impl Source {
     /// The size of the whole input, if that was known on opening it.
     pub(crate) fn stored_len(&self) -> Option<u64> {
         self.len
+    }
+
+    pub(super) fn modified(&self) -> Option<SystemTime> {
+        self.modified
     }
 
     /// How many bytes have been taken or skipped.

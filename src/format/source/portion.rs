@@ -26,6 +26,13 @@ impl Portion {
         fault.map_or(Ok(bytes), Err)
     }
 
+    pub(crate) fn part(&self, range: Range<usize>) -> Self {
+        match self {
+            Self::InMemory(bytes) => Self::InMemory(bytes.slice(range)),
+            Self::InFile(file) => Self::InFile(file.part(range.start as u64..range.end as u64)),
+        }
+    }
+
     pub(crate) fn read_all(&self) -> Result<Bytes> {
         self.read(0..self.len())
     }

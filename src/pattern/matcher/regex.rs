@@ -20,7 +20,7 @@ use crate::error::Result;
 use crate::pattern::syntax::ParsedList;
 use crate::pattern::tree::Node;
 use crate::pattern::words::WordRule;
-use crate::pattern::{Filter, PatternOptions};
+use crate::pattern::{Filter, Literal, Need, PatternOptions, literals};
 
 /// Few lines can hold a match this long, so its large automaton is not built until one does.
 const LONG_MATCH: usize = 1000;
@@ -81,6 +81,10 @@ impl Regex {
         let filter =
             (!self.tree.is_huge()).then(|| Filter::new(&self.tree, &self.options, self.word_rule));
         filter.filter(|filter| !filter.is_useless())
+    }
+
+    pub(in crate::pattern) fn need(&self) -> Option<Need<Literal>> {
+        (!self.tree.is_huge()).then(|| literals::of_tree(&self.tree))
     }
 
     fn plan(&self) -> &Plan {

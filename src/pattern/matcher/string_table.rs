@@ -107,14 +107,16 @@ impl Sieve {
         (hash >> (64 - self.steps.len().ilog2())) as usize
     }
 
-    /// Reports every stretch that may be one of the strings, by start and then by end.
+    /// Reports every stretch that may be one of the strings, by start and then by end. `None` if
+    /// that would take more steps than are left.
     #[inline]
     pub(super) fn sift(
         &self,
         text: &[u8],
+        steps_left: &mut usize,
         may_start: impl Fn(usize) -> bool,
         mut report: impl FnMut(Range<usize>) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
+    ) -> Option<ControlFlow<()>> {
         let starts = (text.len() + 1).saturating_sub(self.head_len);
         // Gathering 64 answers without a branch lets their loads overlap.
         for first in (0..starts).step_by(64) {
@@ -126,24 +128,30 @@ impl Sieve {
                 let start = first + passed.trailing_zeros() as usize;
                 passed &= passed - 1;
                 if may_start(start) {
-                    self.follow(text, start, &mut report)?;
+                    let Some(steps) = self.follow(text, start, &mut report).continue_value() else {
+                        return Some(ControlFlow::Break(()));
+                    };
+                    *steps_left = steps_left.checked_sub(steps)?;
                 }
             }
         }
-        ControlFlow::Continue(())
+        Some(ControlFlow::Continue(()))
     }
 
+    /// Returns the steps that it and the look-ups took.
     #[inline]
     fn follow(
         &self,
         text: &[u8],
         start: usize,
         report: &mut impl FnMut(Range<usize>) -> ControlFlow<()>,
-    ) -> ControlFlow<()> {
-        let (mut hash, mut at) = (self.hash_of_head(&text[start..]), start + self.head_len);
+    ) -> ControlFlow<(), usize> {
+        let (mut hash, mut at, mut steps) =
+            (self.hash_of_head(&text[start..]), start + self.head_len, 0);
         loop {
             let step = self.steps[self.slot(hash)];
             let mut lengths = step & !GOES_ON;
+            steps += 1 + lengths.count_ones() as usize * (1 + (at - start) / STEP);
             while let end = at + lengths.trailing_zeros() as usize
                 && lengths != 0
                 && end <= text.len()
@@ -153,7 +161,7 @@ impl Sieve {
             }
             match text[at..].first_chunk::<STEP>() {
                 Some(&next) if step & GOES_ON != 0 => hash = mixed(hash, u64::from_le_bytes(next)),
-                _ => return ControlFlow::Continue(()),
+                _ => return ControlFlow::Continue(steps),
             }
             at += STEP;
         }

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use aho_corasick::automaton::{Automaton, StateID};
 use aho_corasick::nfa::contiguous::NFA;
@@ -21,10 +22,12 @@ use crate::pattern::{Filter, MAX_STRING_BYTES_IN_FILTER, PatternOptions, Syntax,
 
 /// The automaton of a longer list is slow to build, and too large for the processor's caches.
 const MAX_BYTES_IN_AUTOMATON: usize = 64 << 10;
-/// Hashing may read a string's length of text at every place, so a list with a longer one still
-/// gets the automaton, up to the second size.
-const MAX_HASHED_LEN: usize = 4 << 10;
-const MAX_BYTES_WITH_LONG_STRING: usize = 32 << 20;
+/// Where the text keeps repeating the start of long strings, hashing reads it again and again. A
+/// list of up to this size then gets the automaton after all.
+const MAX_BYTES_IN_LATE_AUTOMATON: usize = 32 << 20;
+/// Hashing may take so many steps for each byte of text, and in all so many more for each byte of
+/// the list, which is about what building the automaton takes.
+const STEPS_PER_BYTE: [usize; 2] = [8, 32];
 
 #[derive(Debug)]
 pub(in crate::pattern) struct Strings {
@@ -33,14 +36,11 @@ pub(in crate::pattern) struct Strings {
     has_empty: bool,
     options: PatternOptions,
     word_rule: WordRule,
-    finder: OnceLock<Finder>,
+    automaton: OnceLock<Option<NFA>>,
+    sieve: OnceLock<Sieve>,
     set: OnceLock<StringSet>,
-}
-
-#[derive(Debug)]
-enum Finder {
-    Automaton(Box<NFA>),
-    Sieve(Sieve),
+    /// What hashing may yet take beyond its share. At 0, the automaton is used.
+    spare_steps: AtomicUsize,
 }
 
 impl Strings {
@@ -54,7 +54,13 @@ impl Strings {
         }
         let has_empty =
             list.text.starts_with(b"\n") || memchr::memmem::find(&list.text, b"\n\n").is_some();
-        Self { list, has_empty, options, word_rule, finder: OnceLock::new(), set: OnceLock::new() }
+        let spare_steps = AtomicUsize::new(match list.text.len() {
+            ..=MAX_BYTES_IN_AUTOMATON => 0,
+            len @ ..=MAX_BYTES_IN_LATE_AUTOMATON => STEPS_PER_BYTE[1] * len,
+            _ => usize::MAX,
+        });
+        let (automaton, sieve, set) = Default::default();
+        Self { list, has_empty, options, word_rule, automaton, sieve, set, spare_steps }
     }
 
     /// The list as a regular expression, unless it is too long or would give other answers.
@@ -71,28 +77,23 @@ impl Strings {
         Some(Filter::new(&parsed.tree, &options, self.word_rule))
     }
 
-    fn finder(&self) -> &Finder {
-        self.finder.get_or_init(|| {
-            let (len, strings) = (self.list.text.len(), self.list.iter());
-            let has_long_string = || strings.clone().any(|string| string.len() > MAX_HASHED_LEN);
-            let wants_automaton = len <= MAX_BYTES_IN_AUTOMATON
-                || len <= MAX_BYTES_WITH_LONG_STRING && has_long_string();
+    /// `None` while the strings are found by hashing.
+    fn automaton(&self) -> Option<&NFA> {
+        let build = || {
             // The automaton would report a string once for each time that it is listed.
             let mut seen = FxHashSet::from_iter([&b""[..]]);
-            let build = || NFA::new(strings.filter(|&string| seen.insert(string))).ok();
-            match wants_automaton.then(build).flatten() {
-                Some(automaton) => Finder::Automaton(Box::new(automaton)),
-                None => Finder::Sieve(Sieve::new(&self.list)),
-            }
-        })
+            NFA::new(self.list.iter().filter(|&string| seen.insert(string))).ok()
+        };
+        (self.spare_steps.load(Ordering::Relaxed) == 0)
+            .then(|| self.automaton.get_or_init(build).as_ref())?
     }
 
     fn contains(&self, string: &[u8]) -> bool {
         self.set.get_or_init(|| StringSet::new(&self.list)).contains(&self.list, string)
     }
 
-    /// Reports where the strings, but for the empty one, lie in a line. If `only_words`, it leaves
-    /// out those that `-w` would.
+    /// Reports where the strings, but for the empty one, lie in a line, some perhaps twice. If
+    /// `only_words`, it leaves out those that `-w` would.
     #[inline]
     fn find_all(
         &self,
@@ -101,21 +102,32 @@ impl Strings {
         mut report: impl FnMut(Range<usize>) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let fits = |side, at| !only_words || self.is_edge(side, line, at);
-        match self.finder() {
-            Finder::Automaton(automaton) => automaton
-                .try_find_overlapping_iter(Input::new(line))
-                .expect("it was built for overlapping searches")
-                .filter(|found| fits(0, found.start()) && fits(1, found.end()))
-                .try_for_each(|found| report(found.range())),
-            Finder::Sieve(sieve) => sieve.sift(
-                line,
-                |start| fits(0, start),
-                |span| match fits(1, span.end) && self.contains(&line[span.clone()]) {
-                    true => report(span),
-                    false => ControlFlow::Continue(()),
-                },
-            ),
+        while self.automaton().is_none() {
+            let spare = Some(self.spare_steps.load(Ordering::Relaxed))
+                .filter(|&spare| spare > 0)
+                .unwrap_or(usize::MAX);
+            let mut left = spare.saturating_add(STEPS_PER_BYTE[0] * line.len());
+            let check = |span: Range<usize>| match fits(1, span.end)
+                && self.contains(&line[span.clone()])
+            {
+                true => report(span),
+                false => ControlFlow::Continue(()),
+            };
+            let sieve = self.sieve.get_or_init(|| Sieve::new(&self.list));
+            let flow = sieve.sift(line, &mut left, |start| fits(0, start), check);
+            if flow.is_none() || left < spare && spare != usize::MAX {
+                self.spare_steps.fetch_min(flow.map_or(0, |_| left), Ordering::Relaxed);
+            }
+            if let Some(flow) = flow {
+                return flow;
+            }
         }
+        let automaton = self.automaton().expect("the loop has waited for it");
+        automaton
+            .try_find_overlapping_iter(Input::new(line))
+            .expect("it was built for overlapping searches")
+            .filter(|found| fits(0, found.start()) && fits(1, found.end()))
+            .try_for_each(|found| report(found.range()))
     }
 
     /// Whether `-w` lets a match start (side 0) or end (side 1) at `at`.
@@ -159,6 +171,7 @@ impl Strings {
             ControlFlow::Continue(())
         });
         found.sort_unstable_by_key(|span| (span.start, Reverse(span.end)));
+        found.dedup();
     }
 
     /// The occurrences that grep prints.
@@ -276,13 +289,14 @@ impl<'a> StringsMatcher<'a> {
     pub(super) fn sweep(&mut self, batch: &[u8], marks: &mut Vec<u8>) -> bool {
         let Strings { list, options, has_empty, .. } = self.strings;
         let stepper = || {
-            let Finder::Automaton(automaton) = self.strings.finder() else { return None };
+            let automaton = self.strings.automaton()?;
             let mut in_list = [false; 256];
             list.text.iter().for_each(|&byte| in_list[usize::from(byte)] = true);
             Some(Stepper { automaton, options: *options, in_list })
         };
         !options.whole_line
             && !has_empty
+            && self.strings.automaton().is_some()
             && self.sweeper.sweep(batch, marks, options, stepper).is_some()
     }
 

@@ -67,6 +67,7 @@ const PERL_ASSERTIONS: &[&str] = &[
     "(*COMMIT)",
     "(*ACCEPT)",
     "(*F)",
+    "(?:a(*SKIP)(*F))?",
     "(?(?=a)a|b)",
 ];
 

@@ -121,7 +121,13 @@ fn a_huge_pattern_matches_as_its_small_part_does() {
         let strings = plain_strings(split_lines(&case.pattern), options.syntax).unwrap();
         let regex = Regex::new(parsed, options, WordRule::new(strings.as_ref(), &options));
         let compiled = Compiled::Regex(regex.into());
-        let huge = Pattern { options, warnings: Vec::new(), compiled, filter: Default::default() };
+        let huge = Pattern {
+            options,
+            warnings: Vec::new(),
+            compiled,
+            strings: None,
+            filter: Default::default(),
+        };
         let [expected, found] = [small, huge].map(|pattern| {
             let lines = pattern.matcher().matching_lines(&case.text).collect::<Result<Vec<_>, _>>();
             let lines = lines.unwrap();
@@ -154,6 +160,15 @@ fn a_hashed_list_finds_what_a_plain_search_finds() {
             assert_eq!(whole.matcher().is_match(line.as_bytes()).unwrap(), list.contains(line));
         }
     }
+}
+
+/// Hashing alone would take many minutes.
+#[test]
+fn strings_whose_start_the_text_repeats_are_found_in_linear_time() {
+    let list = Vec::from_iter((1..1500).map(|len| "a".repeat(len) + "b")).join("\n");
+    let (line, mut spans) = ("ab".to_owned() + &"a".repeat(300_000) + "b", Vec::new());
+    compile("F", &list).matcher().spans(line.as_bytes(), &mut spans).unwrap();
+    assert_eq!(spans, [0..2, line.len() - 1500..line.len()]);
 }
 
 #[test]

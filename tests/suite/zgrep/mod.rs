@@ -9,9 +9,11 @@ mod like_grep;
 mod line_limits;
 mod members;
 mod output_archive;
+mod periods;
 mod pipes;
 mod samples;
 mod shards;
+mod skipping;
 mod unread;
 
 use std::process::Command;

@@ -1,6 +1,6 @@
 //! Bracketed classes in a Perl pattern.
 
-use regex_syntax::hir::Look;
+use regex_syntax::hir::{ClassUnicodeRange, Look};
 
 use super::escape::Member;
 use super::{Item, Parser, not_understood};
@@ -18,6 +18,8 @@ impl<'a> Parser<'a> {
         }
         let negated = self.eat_in_class("^");
         let (mut ranges, mut named) = (Vec::new(), Set::empty());
+        let (first, is_quoted) = (self.cursor.at, self.quoting);
+        let starts_with_bracket = !is_quoted && self.cursor.sees("]");
         loop {
             let at = self.cursor.at;
             let member = self.member()?;
@@ -42,9 +44,19 @@ impl<'a> Parser<'a> {
             self.budget.spend_on_folding(&set, open)?;
             self.fold_case(&mut set);
         }
+        if self.has_folded_property {
+            // PCRE2 will not fold the case of this class, so the other cases are added to it.
+            let mut folded = set_of([('A', 'Z'), ('a', 'z')]);
+            folded.intersect(&named);
+            folded.union(&set);
+            let spell = |range: &ClassUnicodeRange| {
+                format!(r"\x{{{:x}}}-\x{{{:x}}}", range.start() as u32, range.end() as u32)
+            };
+            let escape = if starts_with_bracket { r"\" } else { "" };
+            self.insert(first, is_quoted, &(folded.iter().map(spell).collect::<String>() + escape));
+        }
         set.union(&named);
         let set = if negated { self.cursor.encoding.complement(&set) } else { set };
-        self.keep_case_of_property(open, &set);
         Ok(Item::Repeatable(Node::set(set)))
     }
 
@@ -88,13 +100,19 @@ impl<'a> Parser<'a> {
         let at = self.cursor.at;
         match self.next_character()? {
             '\\' if !self.quoting => self.escaped_member(at),
-            '[' if !self.quoting && self.cursor.eat(":") => self.posix_class().map(Member::Set),
+            '[' if !self.quoting && self.sees_posix_class() => self.posix_class().map(Member::Set),
             c => Ok(Member::Character(c)),
         }
     }
 
-    /// Reads what follows `[:`.
+    /// Whether the `[` just read begins `[:name:]`.
+    fn sees_posix_class(&self) -> bool {
+        let Some(rest) = self.cursor.rest().strip_prefix(b":") else { return false };
+        rest.iter().position(|&byte| byte == b']').is_some_and(|end| rest[..end].ends_with(b":"))
+    }
+
     fn posix_class(&mut self) -> Parsed<Set> {
+        self.cursor.eat(":");
         let negated = self.cursor.eat("^");
         let set = match self.until(":]")? {
             b"word" => Some(Encoding::Bytes.word_class()),

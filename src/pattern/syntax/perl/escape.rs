@@ -70,10 +70,7 @@ impl Parser<'_> {
         self.cursor.at = at + 1;
         Ok(match self.escaped_member(at)? {
             Member::Character(c) => self.literal(c),
-            Member::Set(set) => {
-                self.keep_case_of_property(at, &set);
-                Node::set(set)
-            }
+            Member::Set(set) => Node::set(set),
         })
     }
 
@@ -98,21 +95,6 @@ impl Parser<'_> {
         } else {
             Ok(self.reference(group))
         }
-    }
-
-    /// From 10.45 on, `\p{Lu}` and its kin take all cased letters where case is ignored. So an
-    /// item with one, which began at `start`, is spelled out as `set`.
-    pub(super) fn keep_case_of_property(&mut self, start: usize, set: &Set) {
-        if !std::mem::take(&mut self.has_folded_property) || self.is_opaque {
-            return;
-        }
-        let ranges =
-            set.iter().map(|r| format!(r"\x{{{:x}}}-\x{{{:x}}}", r.start() as u32, r.end() as u32));
-        let class = match ranges.collect::<String>() {
-            none if none.is_empty() => "(*F)".to_owned(),
-            ranges => format!("[{ranges}]"),
-        };
-        self.respelling.replace(start..self.cursor.at, format!("(?-i:{class})"));
     }
 
     /// Reads what follows the backslash at `at`, as a character or a class.

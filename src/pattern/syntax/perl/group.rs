@@ -9,19 +9,20 @@ use crate::pattern::tree::Node;
 const PRUNING_VERBS: [&[u8]; 6] = [b"SKIP", b"PRUNE", b"COMMIT", b"THEN", b"MARK", b""];
 
 impl<'a> Parser<'a> {
-    /// Passes the settings that may open a pattern.
+    /// Passes the settings that may open a pattern, such as `(*UCP)`.
     pub(super) fn settings(&mut self) {
         let is_part = |byte: u8| byte.is_ascii_uppercase() || b"_=0123456789".contains(&byte);
+        let mut end = 0;
         while self.cursor.eat("(*")
             && let Some(name) = self.cursor.until(")")
             && name.iter().copied().all(is_part)
             && !(PRUNING_VERBS.contains(&name) || matches!(name, b"F" | b"FAIL" | b"ACCEPT"))
         {
-            self.settings_len = self.cursor.at;
+            end = self.cursor.at;
             self.is_opaque |=
                 !(matches!(name, b"UTF" | b"UTF8") && self.cursor.encoding == Encoding::Utf8);
         }
-        self.cursor.at = self.settings_len;
+        self.cursor.at = end;
     }
 
     /// Reads what follows a `(`.
@@ -45,6 +46,14 @@ impl<'a> Parser<'a> {
             self.named_capture("'")?
         } else if self.cursor.eat("P=") {
             self.named_reference(")")?
+        } else if self.cursor.eat("C") {
+            // A callout does nothing here. One with a string may hold any character.
+            self.cursor.decimal();
+            return if self.cursor.eat(")") {
+                Ok(Item::Assertion(Node::Doubt))
+            } else {
+                not_understood()
+            };
         } else if self.sees_call() {
             self.until(")")?;
             Node::Anything
@@ -109,10 +118,10 @@ impl<'a> Parser<'a> {
                 'U' => flags.ungreedy = on,
                 // An earlier reference by name may come to mean a later group too.
                 'J' => self.is_opaque = true,
-                // How a second mention of `x` combines with the first is left to PCRE2.
-                'x' if self.cursor.since(open).iter().filter(|&&byte| byte == b'x').count()
-                    == 1 =>
-                {
+                'x' => {
+                    // How a second mention combines with the first is left to PCRE2.
+                    self.is_opaque |=
+                        self.cursor.since(open).iter().filter(|&&byte| byte == b'x').count() > 1;
                     (flags.spaced, flags.spaced_classes) = (on, self.cursor.eat("x") && on)
                 }
                 '-' => on = false,

@@ -33,13 +33,21 @@ pub(in crate::pattern) struct Perl {
 
 pub(super) fn parse(pattern: &[u8], options: &PatternOptions) -> Result<(Node, Perl), Fault> {
     let mut parser = Parser::new(pattern, options);
+    let wraps_word = options.whole_word && !options.whole_line;
+    parser.settings();
+    if wraps_word {
+        parser.insert(parser.cursor.at, false, r"(?<!\w)(?:");
+    }
     let tree = parser.pattern().ok().filter(|_| !parser.is_opaque);
     let must_try_every_start = tree.is_none() || parser.must_try_every_start;
-    let tree = tree.unwrap_or(Node::Anything);
+    let tree = match tree {
+        // Even in a part that may be left out, a verb can fail the whole match.
+        Some(tree) if must_try_every_start => Node::concat([tree, Node::Doubt]),
+        tree => tree.unwrap_or(Node::Anything),
+    };
     let is_regular = tree.is_regular() && !parser.moves_start;
     let mut respelling = parser.respelling;
-    if options.whole_word && !options.whole_line {
-        respelling.replace(parser.settings_len..parser.settings_len, r"(?<!\w)(?:");
+    if wraps_word {
         respelling.replace(pattern.len()..pattern.len(), r")(?!\w)");
     }
     let code = match Code::new(&respelling.apply(pattern), options) {
@@ -81,8 +89,6 @@ struct Parser<'a> {
     groups: Groups<'a>,
     open_groups: usize,
     budget: Budget,
-    /// The length of the settings, such as `(*UCP)`, that the pattern opens with.
-    settings_len: usize,
     /// Something was met that may change what the rest means. Reading goes on, for the respelling.
     is_opaque: bool,
     must_try_every_start: bool,
@@ -114,7 +120,6 @@ impl<'a> Parser<'a> {
             groups: Groups::default(),
             open_groups: 0,
             budget: Budget::default(),
-            settings_len: 0,
             is_opaque: false,
             must_try_every_start: false,
             moves_start: false,
@@ -124,7 +129,6 @@ impl<'a> Parser<'a> {
     }
 
     fn pattern(&mut self) -> Parsed<Node> {
-        self.settings();
         let branches = self.branches()?;
         if self.cursor.peek().is_some() {
             return not_understood();
@@ -166,6 +170,11 @@ impl<'a> Parser<'a> {
                 Item::Repeatable(node) => self.quantified(node, mark)?,
                 Item::Assertion(node) => node,
             };
+            // From 10.45 on, `\p{Lu}` and its kin take all cased letters where case is ignored.
+            if std::mem::take(&mut self.has_folded_property) {
+                self.respelling.replace(at..at, "(?-i:");
+                self.insert(self.cursor.at, self.quoting, ")");
+            }
             node.append_to(&mut items);
         }
         Ok(Node::concat(items))
@@ -205,7 +214,7 @@ impl<'a> Parser<'a> {
     fn item(&mut self) -> Parsed<Item> {
         let at = self.cursor.at;
         if !self.quoting && self.quantifier()?.is_some() {
-            return not_understood();
+            return Ok(self.opaque());
         }
         let multi_line = self.flags.multi_line && self.newlines_in_text;
         Ok(match self.next_character()? {
@@ -276,6 +285,17 @@ impl<'a> Parser<'a> {
         self.open_groups -= 1;
         self.flags = outer_flags;
         if self.cursor.eat(")") { Ok(branches) } else { not_understood() }
+    }
+
+    fn opaque(&mut self) -> Item {
+        self.is_opaque = true;
+        Item::Assertion(Node::Anything)
+    }
+
+    /// Adds operators to the pattern that PCRE2 sees.
+    fn insert(&mut self, at: usize, is_quoted: bool, text: &str) {
+        let text = if is_quoted { format!(r"\E{text}\Q") } else { text.to_owned() };
+        self.respelling.replace(at..at, text);
     }
 
     fn next_character(&mut self) -> Parsed<char> {

@@ -1,0 +1,74 @@
+//! A spelling of timestamps that the user gives with `--time-format`.
+
+use jiff::civil::date;
+use jiff::fmt::strtime::{self, BrokenDownTime};
+use jiff::tz::TimeZone;
+use memchr::memmem::Finder;
+
+use super::stamp::{ANY_YEAR, Stamp, Zone, clock_of, seconds_of};
+
+/// A smaller number is not taken for `%s`. It is from 1973.
+const EARLIEST_UNIX: i64 = 100_000_000;
+
+/// strftime fields with literal text around them.
+#[derive(Clone, Debug)]
+pub(crate) struct Layout {
+    format: String,
+    /// The text before the first field or white space.
+    lead: Finder<'static>,
+}
+
+impl Layout {
+    pub(crate) fn new(format: &str) -> Result<Self, String> {
+        let lead = format.split(|c: char| c == '%' || c.is_ascii_whitespace()).next();
+        let layout = Self {
+            format: format.into(),
+            lead: Finder::new(lead.unwrap_or_default()).into_owned(),
+        };
+        // A format that can read back what it writes has all that a time needs.
+        let example = date(2001, 11, 23).at(13, 45, 56, 0).to_zoned_datetime(TimeZone::UTC);
+        let written = example.and_then(|example| strtime::format(format, &example));
+        let read = written.and_then(|written| BrokenDownTime::parse(format, written));
+        match stamp_of(read.map_err(|error| error.to_string())?) {
+            Some(stamp) if matches!(clock_of(stamp.seconds).hour(), 0 | 13) => Ok(layout),
+            _ => Err("it needs a month and a day, or %s, and %p beside %I".into()),
+        }
+    }
+
+    pub(super) fn first_stamp(&self, line: &[u8]) -> Option<Stamp> {
+        let read = |at| stamp_of(BrokenDownTime::parse_prefix(&self.format, &line[at..]).ok()?.0);
+        if !self.lead.needle().is_empty() {
+            return self.lead.find_iter(line).find_map(read);
+        }
+        // A field does not start in the middle of a number or a word.
+        let kind = |byte: u8| (byte.is_ascii_digit(), byte.is_ascii_alphabetic());
+        let is_start = |&at: &usize| {
+            line[at].is_ascii_alphanumeric() && (at == 0 || kind(line[at - 1]) != kind(line[at]))
+        };
+        let follows_space = |&at: &usize| {
+            !self.format.starts_with(' ') || line[..at].last().is_some_and(u8::is_ascii_whitespace)
+        };
+        (0..line.len()).filter(is_start).filter(follows_space).find_map(read)
+    }
+}
+
+fn stamp_of(mut fields: BrokenDownTime) -> Option<Stamp> {
+    if let Some(instant) = fields.timestamp() {
+        let nanoseconds = fields.subsec_nanosecond().unwrap_or(0) as u32;
+        let stamp = Stamp { seconds: instant.as_second(), nanoseconds, zone: Zone::Unix };
+        return (stamp.seconds >= EARLIEST_UNIX).then_some(stamp);
+    }
+    let mut zone = fields.offset().map_or(Zone::Unstated, |offset| Zone::Offset(offset.seconds()));
+    if fields.year().is_none() && fields.iso_week_year().is_none() {
+        zone = Zone::Yearless;
+        fields.set_year(Some(ANY_YEAR)).ok()?;
+        fields.set_weekday(None);
+    }
+    let clock = fields.to_datetime().ok()?;
+    let nanoseconds = clock.subsec_nanosecond() as u32;
+    Some(Stamp {
+        seconds: seconds_of(clock.with().subsec_nanosecond(0).build().ok()?),
+        nanoseconds,
+        zone,
+    })
+}

@@ -1,0 +1,217 @@
+//! The period that a search is limited to, and whether times lie in it.
+
+use std::time::SystemTime;
+
+use jiff::tz::TimeZone;
+use jiff::{Span, SpanRelativeTo, Timestamp};
+
+use super::bounds::{Bounds, Scale};
+use super::layout::Layout;
+use super::recognise::{first_stamp, whole_stamp};
+use super::stamp::{Stamp, Zone, clock_of, midnight, seconds_of};
+
+const DAY: i64 = 86_400;
+const LAST_NANOSECOND: u32 = 999_999_999;
+
+/// One end of a period.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Limit {
+    /// Seconds since 1970, and nanoseconds.
+    at: (i64, u32),
+    /// If not, it is a reading of whatever clock a line shows.
+    is_instant: bool,
+}
+
+impl Limit {
+    /// Reads a date, a date and time, or an age such as `2h`.
+    pub(crate) fn parse(text: &str) -> Result<Self, &'static str> {
+        Self::parse_at(text, Timestamp::now()).ok_or(
+            "expected a date (2024-03-01), a date and time (2024-03-01T14:30, perhaps with seconds \
+             and a zone), or an age (90s, 15m, 2h, 3d, 1w)",
+        )
+    }
+
+    pub(super) fn parse_at(text: &str, now: Timestamp) -> Option<Self> {
+        if let Some(Stamp { seconds, nanoseconds, zone }) = whole_stamp(text.as_bytes()) {
+            let offset =
+                if let Zone::Offset(offset) = zone { Some(i64::from(offset)) } else { None };
+            let at = (seconds - offset.unwrap_or(0), nanoseconds);
+            return Some(Self { at, is_instant: offset.is_some() });
+        }
+        let age: Span = text.parse().ok()?;
+        let then = now
+            .checked_sub(age.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?.abs())
+            .ok()?;
+        let at = (then.as_second(), then.subsec_nanosecond().max(0) as u32);
+        Some(Self { at, is_instant: true })
+    }
+}
+
+/// From `since` on, and before `until`.
+#[derive(Debug)]
+pub(crate) struct Period {
+    pub(super) since: Option<Limit>,
+    pub(super) until: Option<Limit>,
+    pub(super) layout: Option<Layout>,
+    pub(super) local_zone: TimeZone,
+}
+
+impl Period {
+    /// `None` if it has no limit.
+    pub(crate) fn new(
+        since: Option<Limit>,
+        until: Option<Limit>,
+        layout: Option<Layout>,
+    ) -> Option<Self> {
+        since.or(until).map(|_| Self { since, until, layout, local_zone: TimeZone::system() })
+    }
+
+    /// For a file that was last changed at `modified`.
+    pub(crate) fn timeline(&self, modified: SystemTime) -> Timeline<'_> {
+        let modified = self.local_zone.to_datetime(modified.try_into().unwrap_or(Timestamp::MAX));
+        Timeline { period: self, last_year: modified.year(), last_second: seconds_of(modified) }
+    }
+}
+
+/// How many of some lines lie in a period.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Overlap {
+    None,
+    /// Or it cannot be told.
+    Some,
+    All,
+}
+
+impl Overlap {
+    /// For the lines of both.
+    pub(crate) fn with(self, other: Self) -> Self {
+        if self == other { self } else { Self::Some }
+    }
+}
+
+impl From<bool> for Overlap {
+    fn from(is_inside: bool) -> Self {
+        if is_inside { Self::All } else { Self::None }
+    }
+}
+
+/// A period, as it applies to the lines of one file.
+#[derive(Clone, Copy)]
+pub(crate) struct Timeline<'a> {
+    period: &'a Period,
+    /// No line without a year is later than this, in local time.
+    last_year: i16,
+    last_second: i64,
+}
+
+impl Timeline<'_> {
+    /// Whether lines get the times that archives record.
+    pub(crate) fn has_usual_rules(&self) -> bool {
+        self.period.layout.is_none()
+    }
+
+    #[inline]
+    pub(crate) fn first_stamp(&self, line: &[u8]) -> Option<Stamp> {
+        match &self.period.layout {
+            None => first_stamp(line),
+            Some(layout) => layout.first_stamp(line),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn contains(&self, Stamp { seconds, nanoseconds, zone }: Stamp) -> bool {
+        let is_before = |limit: Limit| (self.convert(seconds, zone, limit), nanoseconds) < limit.at;
+        !self.period.since.is_some_and(is_before) && self.period.until.is_none_or(is_before)
+    }
+
+    /// `None` if there are no times.
+    pub(crate) fn overlap(&self, bounds: &Bounds) -> Option<Overlap> {
+        let with_offset = bounds.on(Scale::ClockWithOffset).zip(bounds.on(Scale::Utc));
+        let with_offset = with_offset.map(|(clock, utc)| {
+            self.overlap_of(|limit| Some(if limit.is_instant { utc } else { clock }))
+        });
+        let scales = [
+            (Scale::Unstated, Zone::Unstated),
+            (Scale::Unix, Zone::Unix),
+            (Scale::Yearless, Zone::Yearless),
+            (Scale::LeapDay, Zone::Yearless),
+        ];
+        let others = scales.into_iter().filter_map(|(scale, zone)| {
+            let range = bounds.on(scale)?;
+            Some(self.overlap_of(|limit| self.convert_range(range, zone, limit)))
+        });
+        others.chain(with_offset).reduce(Overlap::with)
+    }
+
+    /// `range_for` gives the least and greatest seconds on a limit's scale, if it can.
+    fn overlap_of(&self, range_for: impl Fn(Limit) -> Option<[i64; 2]>) -> Overlap {
+        let are_before = |limit: Limit| match range_for(limit) {
+            Some([_, most]) if (most, LAST_NANOSECOND) < limit.at => Overlap::All,
+            Some([least, _]) if (least, 0) >= limit.at => Overlap::None,
+            _ => Overlap::Some,
+        };
+        let too_early = self.period.since.map_or(Overlap::None, are_before);
+        match (too_early, self.period.until.map_or(Overlap::All, are_before)) {
+            (Overlap::All, _) | (_, Overlap::None) => Overlap::None,
+            (Overlap::None, Overlap::All) => Overlap::All,
+            _ => Overlap::Some,
+        }
+    }
+
+    /// The seconds of a timestamp on the scale of `limit`.
+    #[inline]
+    fn convert(&self, seconds: i64, zone: Zone, limit: Limit) -> i64 {
+        let local_zone = &self.period.local_zone;
+        match (zone, limit.is_instant) {
+            (Zone::Offset(_) | Zone::Unstated, false) | (Zone::Unix, true) => seconds,
+            (Zone::Offset(offset), true) => seconds - i64::from(offset),
+            (Zone::Unix, false) => {
+                seconds + i64::from(local_zone.to_offset(instant_of(seconds)).seconds())
+            }
+            // An hour that the clocks repeat is taken for the first.
+            (Zone::Unstated, true) => local_zone
+                .to_timestamp(clock_of(seconds))
+                .map_or(seconds, |instant| instant.as_second()),
+            (Zone::Yearless, _) => self.convert(self.with_year(seconds), Zone::Unstated, limit),
+        }
+    }
+
+    /// `None` if the range lies in two years.
+    fn convert_range(&self, range: [i64; 2], zone: Zone, limit: Limit) -> Option<[i64; 2]> {
+        if zone == Zone::Yearless {
+            let [least, most] = range.map(|seconds| self.with_year(seconds));
+            return (least <= most)
+                .then(|| self.convert_range([least, most], Zone::Unstated, limit))?;
+        }
+        let [least, most] = range.map(|seconds| self.convert(seconds, zone, limit));
+        // Around a change of the clocks, the order of times is not kept.
+        let nears_change = |seconds: i64| {
+            let mut changes =
+                self.period.local_zone.following(instant_of(seconds.saturating_sub(2 * DAY)));
+            changes.next().is_some_and(|change| {
+                change.timestamp().as_second() < seconds.saturating_add(2 * DAY)
+            })
+        };
+        let is_converted = (zone == Zone::Unix) != limit.is_instant;
+        let slack = |seconds| if is_converted && nears_change(seconds) { DAY } else { 0 };
+        Some([least.saturating_sub(slack(least)), most.saturating_add(slack(most))])
+    }
+
+    /// Puts a time in the latest year that does not make it later than the file.
+    fn with_year(&self, seconds: i64) -> i64 {
+        let clock = clock_of(seconds);
+        let in_year =
+            |year| Some(midnight(year, clock.month(), clock.day())? + seconds.rem_euclid(DAY));
+        // A leap day may be eight years back.
+        let mut candidates = (self.last_year - 8..=self.last_year).rev().filter_map(in_year);
+        candidates.find(|&candidate| candidate <= self.last_second).unwrap_or(seconds)
+    }
+}
+
+fn instant_of(seconds: i64) -> Timestamp {
+    Timestamp::from_second(seconds).unwrap_or(if seconds < 0 {
+        Timestamp::MIN
+    } else {
+        Timestamp::MAX
+    })
+}
