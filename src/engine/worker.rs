@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use super::automaton::Automaton;
 use super::backoff::Backoff;
-use super::finding::{Context, Finding, Halt, Reporter, Sender, Want};
-use super::lifted::{LiftedBlock, LiftedSearch, line_count};
+use super::finding::{Finding, Halt, Reporter, Sender, Want};
+use super::lifted::{LiftedBlock, LiftedSearch, PeriodSearch};
 use super::monoid::{Monoid, STARTING_FUEL};
 use super::period::Dating;
 use super::summary::{Stop, Summary};
@@ -280,17 +280,8 @@ impl<'p> Worker<'p> {
         let found = match hints.dating {
             None => search.run(query, block, want, &mut self.matcher, &mut self.stats)?,
             Some(Dating { timeline, map: Some(map) }) => {
-                let all_lines = Want::Lines(Context::default());
-                let mut found =
-                    search.run(query, block, all_lines, &mut self.matcher, &mut self.stats)?;
-                if let Some(found) = &mut found {
-                    let bytes;
-                    (found.runs, bytes) =
-                        block.within_period(std::mem::take(&mut found.runs), timeline, map)?;
-                    found.selected = line_count(&found.runs);
-                    self.stats.bytes_expanded += bytes;
-                }
-                found
+                let (matcher, stats) = (&mut self.matcher, &mut self.stats);
+                PeriodSearch { query, block, timeline, map, matcher, stats }.run(search, want)?
             }
             Some(_) => None,
         };

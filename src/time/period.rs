@@ -1,5 +1,6 @@
 //! The period that a search is limited to, and whether times lie in it.
 
+use std::sync::OnceLock;
 use std::time::SystemTime;
 
 use jiff::tz::TimeZone;
@@ -53,7 +54,8 @@ pub(crate) struct Period {
     pub(super) since: Option<Limit>,
     pub(super) until: Option<Limit>,
     pub(super) layout: Option<Layout>,
-    pub(super) local_zone: TimeZone,
+    /// Loading it takes a millisecond, and many logs do without.
+    pub(super) local_zone: OnceLock<TimeZone>,
 }
 
 impl Period {
@@ -63,13 +65,12 @@ impl Period {
         until: Option<Limit>,
         layout: Option<Layout>,
     ) -> Option<Self> {
-        since.or(until).map(|_| Self { since, until, layout, local_zone: TimeZone::system() })
+        since.or(until).map(|_| Self { since, until, layout, local_zone: OnceLock::new() })
     }
 
     /// For a file that was last changed at `modified`.
     pub(crate) fn timeline(&self, modified: SystemTime) -> Timeline<'_> {
-        let modified = self.local_zone.to_datetime(modified.try_into().unwrap_or(Timestamp::MAX));
-        Timeline { period: self, last_year: modified.year(), last_second: seconds_of(modified) }
+        Timeline { period: self, modified: modified.try_into().unwrap_or(Timestamp::MAX) }
     }
 }
 
@@ -99,9 +100,8 @@ impl From<bool> for Overlap {
 #[derive(Clone, Copy)]
 pub(crate) struct Timeline<'a> {
     period: &'a Period,
-    /// No line without a year is later than this, in local time.
-    last_year: i16,
-    last_second: i64,
+    /// No line without a year is later than this.
+    modified: Timestamp,
 }
 
 impl Timeline<'_> {
@@ -158,18 +158,22 @@ impl Timeline<'_> {
         }
     }
 
+    fn local_zone(&self) -> &TimeZone {
+        self.period.local_zone.get_or_init(TimeZone::system)
+    }
+
     /// The seconds of a timestamp on the scale of `limit`.
     #[inline]
     fn convert(&self, seconds: i64, zone: Zone, limit: Limit) -> i64 {
-        let local_zone = &self.period.local_zone;
         match (zone, limit.is_instant) {
             (Zone::Offset(_) | Zone::Unstated, false) | (Zone::Unix, true) => seconds,
             (Zone::Offset(offset), true) => seconds - i64::from(offset),
             (Zone::Unix, false) => {
-                seconds + i64::from(local_zone.to_offset(instant_of(seconds)).seconds())
+                seconds + i64::from(self.local_zone().to_offset(instant_of(seconds)).seconds())
             }
             // An hour that the clocks repeat is taken for the first.
-            (Zone::Unstated, true) => local_zone
+            (Zone::Unstated, true) => self
+                .local_zone()
                 .to_timestamp(clock_of(seconds))
                 .map_or(seconds, |instant| instant.as_second()),
             (Zone::Yearless, _) => self.convert(self.with_year(seconds), Zone::Unstated, limit),
@@ -187,7 +191,7 @@ impl Timeline<'_> {
         // Around a change of the clocks, the order of times is not kept.
         let nears_change = |seconds: i64| {
             let mut changes =
-                self.period.local_zone.following(instant_of(seconds.saturating_sub(2 * DAY)));
+                self.local_zone().following(instant_of(seconds.saturating_sub(2 * DAY)));
             changes.next().is_some_and(|change| {
                 change.timestamp().as_second() < seconds.saturating_add(2 * DAY)
             })
@@ -199,12 +203,12 @@ impl Timeline<'_> {
 
     /// Puts a time in the latest year that does not make it later than the file.
     fn with_year(&self, seconds: i64) -> i64 {
-        let clock = clock_of(seconds);
+        let (clock, latest) = (clock_of(seconds), self.local_zone().to_datetime(self.modified));
         let in_year =
             |year| Some(midnight(year, clock.month(), clock.day())? + seconds.rem_euclid(DAY));
         // A leap day may be eight years back.
-        let mut candidates = (self.last_year - 8..=self.last_year).rev().filter_map(in_year);
-        candidates.find(|&candidate| candidate <= self.last_second).unwrap_or(seconds)
+        let mut candidates = (latest.year() - 8..=latest.year()).rev().filter_map(in_year);
+        candidates.find(|&candidate| candidate <= seconds_of(latest)).unwrap_or(seconds)
     }
 }
 

@@ -16,7 +16,7 @@ fn shown(stamp: Option<Stamp>) -> String {
 
 fn period(since: Option<&str>, until: Option<&str>) -> Period {
     let [since, until] = [since, until].map(|text| text.map(|text| Limit::parse(text).unwrap()));
-    Period { since, until, layout: None, local_zone: TimeZone::posix(ZONE).unwrap() }
+    Period { since, until, layout: None, local_zone: TimeZone::posix(ZONE).unwrap().into() }
 }
 
 fn instant(text: &str) -> SystemTime {

@@ -39,7 +39,8 @@ pub fn run(bench: &Bench) -> Result<String> {
     Ok(table.finish() + "\n" + &periods(bench)?)
 }
 
-/// The text's own ids, with the digits of their second half changed.
+/// Ids like the text's own. One with separators gets new digits in its second half, and a random one
+/// gets characters from the others of its length.
 fn absent_ids(text: &[u8], count: usize) -> Vec<String> {
     let tokens = text.split(|byte| !(byte.is_ascii_alphanumeric() || b"-_".contains(byte)));
     let is_id = |token: &&[u8]| {
@@ -51,11 +52,15 @@ fn absent_ids(text: &[u8], count: usize) -> Vec<String> {
     models.sort_unstable();
     let changed = (0..if models.is_empty() { 0 } else { 100 * count }).map(|_| {
         let mut id = models[rng.usize(..models.len())].to_vec();
-        let half = id.len() / 2;
-        id[half..]
-            .iter_mut()
-            .filter(|byte| byte.is_ascii_digit())
-            .for_each(|byte| *byte = rng.digit(10) as u8);
+        let (len, is_random) = (id.len(), id.iter().all(u8::is_ascii_alphanumeric));
+        for (at, byte) in id.iter_mut().enumerate() {
+            if is_random {
+                let mut others = std::iter::repeat_with(|| models[rng.usize(..models.len())]);
+                *byte = others.find(|other| other.len() == len).map_or(*byte, |other| other[at]);
+            } else if byte.is_ascii_digit() && at >= len / 2 {
+                *byte = rng.digit(10) as u8;
+            }
+        }
         id
     });
     let absent = changed.filter(|id| memchr::memmem::find(text, id).is_none());

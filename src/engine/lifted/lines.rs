@@ -122,6 +122,6 @@ pub(super) fn without(all: Runs, removed: &Runs) -> Runs {
     kept
 }
 
-pub(in crate::engine) fn line_count(runs: &Runs) -> u64 {
+pub(super) fn line_count(runs: &Runs) -> u64 {
     runs.iter().map(|run| run.end - run.start).sum()
 }

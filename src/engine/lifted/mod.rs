@@ -24,13 +24,15 @@ mod stand_ins;
 mod tests;
 mod texts;
 
+use std::ops::Range;
+
 use bytes::Bytes;
 
 use self::bounds::ShapeBound;
 pub(super) use self::lines::LiftedBlock;
-pub(super) use self::lines::line_count;
-use self::lines::{Runs, without};
+use self::lines::{Runs, line_count, without};
 use self::patch::Patcher;
+pub(super) use self::period::PeriodSearch;
 use self::stand_ins::StandIns;
 use super::automaton::Automaton;
 use super::backoff::Backoff;
@@ -108,6 +110,8 @@ struct Task<'a, S: Symbol> {
     patched: Option<Block>,
     /// The user chose the engine, so it is used whatever it costs.
     is_forced: bool,
+    /// If a count is only of the lines that end in this part of the sequence.
+    positions: Option<Range<usize>>,
 }
 
 impl LiftedSearch {
@@ -137,7 +141,7 @@ impl LiftedSearch {
             else {
                 continue;
             };
-            let task = Task { block, automaton, patched: None, is_forced };
+            let task = Task { block, automaton, patched: None, is_forced, positions: None };
             match tables.find(task, query.invert, want, matcher, stats) {
                 Ok(found) => return Ok(Some(found)),
                 Err(Stop::Failed(error)) => return Err(error),
@@ -149,9 +153,53 @@ impl LiftedSearch {
         }
         Ok(None)
     }
+
+    /// The matching lines that end at these `positions` of the sequence, in a block that starts a
+    /// line and has no NUL. `None` unless the DFA settles them all.
+    fn count_by_dfa<S: Symbol>(
+        &mut self,
+        query: &Query,
+        block: LiftedBlock<S>,
+        positions: Range<usize>,
+        stats: &mut Stats,
+    ) -> Result<Option<u64>> {
+        let Some(automaton @ Automaton::Dfa(_)) = query.automaton() else { return Ok(None) };
+        let mut task =
+            Task { block, automaton, patched: None, is_forced: false, positions: Some(positions) };
+        let tables = &mut self.by_dfa;
+        let pass = tables
+            .fill_holes(&mut task)
+            .and_then(|()| tables.pass(&task, Sought::Matches, Bound::Lower, Some(u64::MAX)));
+        match pass {
+            Ok(Pass { count, has_doubts: false, .. }) => {
+                stats.dfa_blocks += 1;
+                Ok(Some(count))
+            }
+            Ok(_) => Ok(None),
+            Err(Stop::Failed(error)) => Err(error),
+            Err(Stop::Exhausted) => {
+                tables.for_matches = None;
+                Ok(None)
+            }
+        }
+    }
 }
 
 impl Tables {
+    /// Finds a DFA's stand-ins for the holes.
+    fn fill_holes<S: Symbol>(&mut self, task: &mut Task<S>) -> Result<(), Stop> {
+        let LiftedBlock { lifted, skeleton, .. } = task.block;
+        let Automaton::Dfa(dfa) = task.automaton else { return Ok(()) };
+        self.stand_ins.find(lifted, dfa)?;
+        if !self.stand_ins.varying.is_empty() {
+            if !task.is_forced && Patcher::is_slow(lifted, skeleton, &self.stand_ins) {
+                return Err(Stop::Exhausted);
+            }
+            task.patched = Some(self.patcher.patch(lifted, skeleton, &self.stand_ins)?);
+        }
+        Ok(())
+    }
+
     fn find<S: Symbol>(
         &mut self,
         mut task: Task<S>,
@@ -160,17 +208,8 @@ impl Tables {
         matcher: &mut Matcher,
         stats: &mut Stats,
     ) -> Result<Found, Stop> {
-        let (block @ LiftedBlock { lifted, skeleton, .. }, inner) =
-            (task.block, task.block.inner_lines());
-        if let Automaton::Dfa(dfa) = task.automaton {
-            self.stand_ins.find(lifted, dfa)?;
-            if !self.stand_ins.varying.is_empty() {
-                if !task.is_forced && Patcher::is_slow(lifted, skeleton, &self.stand_ins) {
-                    return Err(Stop::Exhausted);
-                }
-                task.patched = Some(self.patcher.patch(lifted, skeleton, &self.stand_ins)?);
-            }
-        }
+        let (block @ LiftedBlock { lifted, .. }, inner) = (task.block, task.block.inner_lines());
+        self.fill_holes(&mut task)?;
         let enough = match want {
             Want::Count { enough } => Some(if invert { u64::MAX } else { enough }),
             _ => None,
@@ -258,7 +297,13 @@ impl Tables {
             }
             is_exact = shapes.is_exact;
         }
-        let mut reading = Reading { summary: &mut self.summary, monoid, terminals, enough };
+        let mut reading = Reading {
+            summary: &mut self.summary,
+            monoid,
+            terminals,
+            enough,
+            positions: task.positions.clone(),
+        };
         let pass = match &task.patched {
             None => reading.read(skeleton, task.block),
             Some(patched) => {
@@ -275,6 +320,7 @@ struct Reading<'a> {
     monoid: &'a mut Monoid,
     terminals: [u32; 256],
     enough: Option<u64>,
+    positions: Option<Range<usize>>,
 }
 
 impl Reading<'_> {
@@ -283,11 +329,24 @@ impl Reading<'_> {
         grammar: &Grammar<T>,
         block: LiftedBlock<S>,
     ) -> Result<Pass, Stop> {
-        let Self { summary, monoid, terminals, enough } = self;
+        let Self { summary, monoid, terminals, enough, positions } = self;
         let want = enough.map_or(Want::Lines(Context::default()), |enough| Want::Count { enough });
         let (mut doubts, mut runs) = (NoteDoubts(false), Vec::new());
         summary.read_rules(grammar, 0, terminals, monoid, &mut doubts)?;
-        summary.read_sequence(grammar.sequence(), block.starts_line, monoid, &mut doubts, want)?;
+        let sequence = grammar.sequence();
+        let mut count_up_to = |end: usize| -> Result<u64, Stop> {
+            summary.read_sequence(
+                &sequence[..end],
+                block.starts_line,
+                monoid,
+                &mut doubts,
+                want,
+            )?;
+            Ok(summary.selected)
+        };
+        let Range { start, end } = positions.clone().unwrap_or(0..sequence.len());
+        let before = count_up_to(start)?;
+        let count = count_up_to(end)? - before;
         if !summary.hits.is_empty() {
             let others = block.lifted.extent().lines.saturating_sub(summary.selected);
             if summary.selected.min(others) > MOST_RUNS {
@@ -301,6 +360,6 @@ impl Reading<'_> {
                 summary,
             ));
         }
-        Ok(Pass { count: summary.selected, runs, has_doubts: doubts.0, is_exact: true })
+        Ok(Pass { count, runs, has_doubts: doubts.0, is_exact: true })
     }
 }

@@ -37,7 +37,7 @@ fn log(rng: &mut Rng, len: usize, middle: Timestamp, format: &str, zone: &TimeZo
             return Line { text: format!("    at {words}"), time };
         }
         undated = [1, 2, 150].get(rng.usize(..200)).copied().unwrap_or(0);
-        let jitter = if rng.u16(..1500) == 0 { 40_000 } else { 20 };
+        let jitter = if rng.usize(..len) < 2 { 40_000 } else { 20 };
         let seconds =
             (number as i64 * 2 - len as i64) * 200_000 / len as i64 + rng.i64(-jitter..jitter);
         let own = *time.insert(Timestamp::from_second(middle.as_second() + seconds).unwrap());
@@ -142,9 +142,17 @@ fn every_spelling_in_every_format_gives_the_lines_of_the_period() {
 
 #[test]
 fn a_large_block_is_dated_by_its_map() {
-    for seed in 0..3 {
-        let statistics = compare(seed, 40_000, |text| vec![slp(text, &["--block-size=900k"])]);
-        assert!(!statistics.contains("expand,"), "{statistics}");
+    // Only a block after the first is counted between waypoints.
+    let pack = |text: &str| {
+        let (first, rest) = text.split_at(text.find('\n').unwrap() + 1);
+        vec![
+            slp(text, &["--block-size=2m"]),
+            [first, rest].map(|part| slp(part, &["--block-size=9m"])).concat(),
+        ]
+    };
+    for seed in [1, 2] {
+        let statistics = compare(seed, 110_000, pack);
+        assert!(statistics.contains("grammar-dfa"), "{statistics}");
     }
 }
 

@@ -5,7 +5,7 @@ use crate::format::slp::fields::{Fields, put_number, put_signed};
 use crate::time::{Bounds, Stamp, Zone, first_stamp};
 
 /// A stretch ends before the first line with a timestamp after this much text.
-const STRETCH_LEN: usize = 256 << 10;
+const STRETCH_LEN: usize = 128 << 10;
 /// No clock shows more seconds than this, which leaves sums room.
 const MOST_SECONDS: u64 = 1 << 40;
 
