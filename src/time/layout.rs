@@ -16,15 +16,20 @@ pub(crate) struct Layout {
     format: String,
     /// The text before the first field or white space.
     lead: Finder<'static>,
+    /// The text after `%s`, if that is the only field. It may then be in smaller units.
+    after_unix: Option<String>,
 }
 
 impl Layout {
     pub(crate) fn new(format: &str) -> Result<Self, String> {
-        let lead = format.split(|c: char| c == '%' || c.is_ascii_whitespace()).next();
-        let layout = Self {
-            format: format.into(),
-            lead: Finder::new(lead.unwrap_or_default()).into_owned(),
-        };
+        let lead =
+            format.split(|c: char| c == '%' || c.is_ascii_whitespace()).next().unwrap_or_default();
+        let after_unix = format[lead.len()..]
+            .strip_prefix("%s")
+            .filter(|after| !after.contains('%'))
+            .map(String::from);
+        let layout =
+            Self { format: format.into(), lead: Finder::new(lead).into_owned(), after_unix };
         // A format that can read back what it writes has all that a time needs.
         let example = date(2001, 11, 23).at(13, 45, 56, 0).to_zoned_datetime(TimeZone::UTC);
         let written = example.and_then(|example| strtime::format(format, &example));
@@ -36,7 +41,13 @@ impl Layout {
     }
 
     pub(super) fn first_stamp(&self, line: &[u8]) -> Option<Stamp> {
-        let read = |at| stamp_of(BrokenDownTime::parse_prefix(&self.format, &line[at..]).ok()?.0);
+        let read = |at: usize| {
+            let in_units =
+                |after: &String| unix_in_units(&line[at + self.lead.needle().len()..], after);
+            let by_fields =
+                || stamp_of(BrokenDownTime::parse_prefix(&self.format, &line[at..]).ok()?.0);
+            self.after_unix.as_ref().and_then(in_units).or_else(by_fields)
+        };
         if !self.lead.needle().is_empty() {
             return self.lead.find_iter(line).find_map(read);
         }
@@ -50,6 +61,16 @@ impl Layout {
         };
         (0..line.len()).filter(is_start).filter(follows_space).find_map(read)
     }
+}
+
+/// Milliseconds, microseconds or nanoseconds since 1970 at the start of `text`, and then `after`.
+fn unix_in_units(text: &[u8], after: &str) -> Option<Stamp> {
+    let (digits, rest) =
+        text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    let is_whole = matches!(digits.len(), 13 | 16 | 19) && rest.starts_with(after.as_bytes());
+    let (seconds, fraction) = str::from_utf8(digits).ok().filter(|_| is_whole)?.split_at(10);
+    let nanoseconds = fraction.parse::<u32>().ok()? * 10u32.pow(9 - fraction.len() as u32);
+    Some(Stamp { seconds: seconds.parse().ok()?, nanoseconds, zone: Zone::Unix })
 }
 
 fn stamp_of(mut fields: BrokenDownTime) -> Option<Stamp> {

@@ -1,7 +1,13 @@
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 
 use super::*;
+use crate::format::Source;
+use crate::format::slp::FrameReader;
+use crate::format::slp::tests::golden::golden;
 use crate::fuzz::{Donor, mutate, run_cases};
+use crate::time::Bounds;
 
 const ORIGIN: Origin = Origin { frames: 0, offset: 0 };
 
@@ -115,4 +121,34 @@ fn fuzz_indexes() {
         pad(&mut mutant);
         open(&mutant).map(|index| index.verify(&text)).is_ok()
     });
+}
+
+/// So hashes, classes and times are still those that these files were written with.
+#[test]
+fn golden_indexes_are_true_of_their_texts() {
+    let frames =
+        |name| FrameReader::new(Source::from_bytes(golden(name, "slp").into())).map(Result::unwrap);
+    let (mut bounds, mut kinds) = (Bounds::default(), BTreeSet::new());
+    for frame in frames("v2-indexed") {
+        frame.verify().unwrap();
+        let index = frame.index().unwrap();
+        bounds.join(&index.times().unwrap().bounds);
+        let filters = (0..).zip(index.filters).filter_map(|(class, filter)| Some((class, filter?)));
+        kinds.extend(
+            filters.filter(|(_, filter)| filter.pages().count() > 0).map(|(class, _)| class),
+        );
+    }
+    assert!(bounds.0.iter().all(Option::is_some) && kinds.len() == Class::ALL.len(), "{kinds:?}");
+
+    let mapped = frames("v2-mapped").next().unwrap();
+    let line = |n: u32| {
+        format!(
+            "{} request {} served\n",
+            1_700_000_000 + n / 3,
+            (n * n).wrapping_mul(2_654_435_761) >> 29
+        )
+    };
+    let text: String = (0..16_000).map(line).collect();
+    assert_eq!(mapped.verify().unwrap().into_block().unwrap().to_line().unwrap(), text);
+    assert_eq!(mapped.index().unwrap().stretches(16_000).unwrap().unwrap().len(), 4);
 }

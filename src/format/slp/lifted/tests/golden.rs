@@ -7,8 +7,8 @@ use crate::format::slp::tests::golden::golden;
 use crate::format::slp::tests::{sound_text, take_apart};
 use crate::search::Binary;
 
-const ARCHIVES: [&str; 6] =
-    ["v2-tiny", "v2-numbers", "v2-texts", "v2-skeletons", "v2-masked", "v2-joined"];
+const ARCHIVES: [&str; 7] =
+    ["v2-tiny", "v2-numbers", "v2-texts", "v2-skeletons", "v2-masked", "v2-joined", "v2-indexed"];
 
 pub(super) fn archive(name: &str) -> Vec<u8> {
     golden(name, "slp")
