@@ -20,9 +20,10 @@ mod sink;
 mod tests;
 mod utf16;
 mod utf8_filter;
+mod work;
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::time::SystemTime;
 
 use self::assembler::{Assembler, Event};
@@ -30,23 +31,23 @@ pub(crate) use self::binary::Binary;
 use self::binary::{KnownNuls, NulFinder};
 use self::delivery::Delivery;
 pub(crate) use self::encoding::is_well_encoded;
-use self::feed::{Feed, Job};
+use self::feed::Feed;
 use self::marks::Marks;
-use self::planner::{Advice, Needles, Passed, Planner, Task, TimeAdvice};
+use self::planner::{Needles, Planner, Task};
 use self::pool::Pool;
 pub(crate) use self::shard::Shard;
 use self::shard::Share;
 use self::sink::Target;
 pub(crate) use self::sink::{ExcerptSink, Line, Sink};
-use crate::engine::{Context, Dating, Finding, Halt, Hints, Query, Want, Worker};
+use self::work::{Plan, pass_over};
+use crate::engine::{Context, Halt, Query, Want};
 pub(crate) use crate::engine::{Stats, Strategy};
 use crate::error::{Error, Result};
-use crate::format::slp::{Content, Frame};
-use crate::format::{Part, Reader, SearchNeeds, has_packed_data};
-use crate::grammar::{Block, Extent};
+use crate::format::{Reader, SearchNeeds};
+use crate::grammar::Block;
 use crate::pattern::Pattern;
-use crate::threads::{Outlet, in_order};
-use crate::time::{Period, Timeline};
+use crate::threads::in_order;
+use crate::time::Period;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct SearchOptions {
@@ -264,110 +265,6 @@ impl<'p> Searcher<'p> {
         let has_packed_data = plan.has_packed_data.into_inner();
         Outcome { is_transcoded, has_packed_data, ..assembler.finish(known.ends_binary) }
     }
-
-    /// Searches the block of job `number`, and sends the assembler what it finds.
-    fn work(
-        &self,
-        worker: &mut Worker,
-        plan: &Plan,
-        number: u64,
-        job: Job,
-        advice: Advice,
-        outlet: &Outlet<Event>,
-    ) -> Result<(), Halt> {
-        let send = |event| send(outlet, event);
-        let dating = plan.timeline.and_then(|timeline| match &advice.times {
-            TimeAdvice::Unknown => Some(Dating { timeline, map: None }),
-            TimeAdvice::Map(map) => Some(Dating { timeline, map: Some(map) }),
-            TimeAdvice::Inside(_) => None,
-        });
-        let narrowed =
-            advice.strings.as_ref().and_then(|places| self.query.pattern().narrowed(places));
-        let search = |worker: &mut Worker, content: &Content, hints| {
-            let report = &mut |finding: Finding| {
-                let weight = finding.weight();
-                outlet.send(Event::Found(finding), weight)
-            };
-            let hints = Hints { dating, ..hints };
-            let Some(pattern) = &narrowed else {
-                return worker.search(&self.query, content, hints, plan.want, report);
-            };
-            let query = self.query.for_pattern(pattern);
-            let mut own_worker = Worker::new(&query);
-            let result = own_worker.search(&query, content, hints, plan.want, report);
-            worker.stats += own_worker.stats;
-            result
-        };
-        let part = job.0?;
-        if let Part::Trees(trees) = &part
-            && let Some(findings) = worker.count_while_reading(&self.query, trees)
-        {
-            return findings.into_iter().try_for_each(|finding| send(Event::Found(finding)));
-        }
-        let frame = part.frame().cloned();
-        let (content, fault_after) = part.salvage()?;
-        let mut line_count = None;
-        if let Some(frame) = &frame {
-            // An archive counts newlines, which says nothing of lines with another terminator.
-            let (line_ends, mut start) = (self.query.line_ends(), frame.start());
-            start.lines *= u64::from(line_ends.contains(b'\n'));
-            send(Event::Start(start))?;
-            let counts_lines = binary::header_counts_lines(line_ends, frame.traits());
-            line_count = counts_lines.then_some(frame.extent().lines);
-        }
-        let traits = frame.as_ref().map(Frame::traits);
-        let result = match plan.nul_finder.split(number, content.grammar(), traits)? {
-            Some([text, binary]) => {
-                let block = content.to_block()?;
-                search(worker, &Content::Block(block.slice(text)?), Hints::default())?;
-                send(Event::Nul)?;
-                search(worker, &Content::Block(block.slice(binary)?), Hints::default())
-            }
-            None => {
-                let is_whole_text = plan.is_whole_text;
-                // A skeleton may have holes in place of a mark's bytes.
-                let may_select_first_line = is_whole_text
-                    && match &content {
-                        Content::Block(block) => self.marks.is_marked(block, Extent::default()),
-                        Content::Lifted(_) => true,
-                    };
-                let starts_line = frame.as_ref().is_some_and(Frame::follows_newline);
-                let hints = Hints {
-                    line_count,
-                    is_whole_text,
-                    may_select_first_line,
-                    starts_line,
-                    has_spare_thread: plan.has_spare_thread,
-                    dating,
-                };
-                search(worker, &content, hints)
-            }
-        };
-        if let Some(frame) = &frame {
-            worker.stats.note_reading(frame, &content);
-            worker.stats.bytes_read += advice.bytes_read;
-        }
-        if let (Ok(()), TimeAdvice::Inside(Some(time))) = (&result, &advice.times) {
-            send(Event::Found(Finding::Time(*time)))?;
-        }
-        // Compressed data has NULs, which the scan has looked for anyway.
-        if let (Content::Block(Block::Text(text)), 1..) = (&content, worker.stats.binary_blocks) {
-            plan.has_packed_data.fetch_or(has_packed_data(text, number == 1), Ordering::Relaxed);
-        }
-        result.and(fault_after.map_or(Ok(()), |fault| Err(fault.into())))
-    }
-}
-
-fn send(outlet: &Outlet<Event>, event: Event) -> Result<(), Halt> {
-    outlet.send(event, 0).continue_value().ok_or(Halt::Satisfied)
-}
-
-fn pass_over(worker: &mut Worker, passed: Passed, outlet: &Outlet<Event>) -> Result<(), Halt> {
-    let Passed { start, extent, selected, last_time, stats } = passed;
-    worker.stats += stats;
-    let findings = [Some(Finding::Inner { selected, extent }), last_time.map(Finding::Time)];
-    send(outlet, Event::Start(start))?;
-    findings.into_iter().flatten().try_for_each(|finding| send(outlet, Event::Found(finding)))
 }
 
 /// An input whose start has been looked at.
@@ -382,15 +279,4 @@ impl From<Feed> for Opened {
     fn from(feed: Feed) -> Self {
         Self { feed, known: KnownNuls::default(), is_transcoded: false, modified: None }
     }
-}
-
-/// What the jobs of one search share.
-struct Plan<'a> {
-    want: Want,
-    timeline: Option<&'a Timeline<'a>>,
-    /// The text is a single block. Worked out only if context is wanted.
-    is_whole_text: bool,
-    has_spare_thread: bool,
-    nul_finder: NulFinder,
-    has_packed_data: AtomicBool,
 }
