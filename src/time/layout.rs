@@ -16,25 +16,30 @@ pub(crate) struct Layout {
     format: String,
     /// The text before the first field or white space.
     lead: Finder<'static>,
-    /// The text after `%s`, if that is the only field. It may then be in smaller units.
-    after_unix: Option<String>,
+    /// The text before and after `%s`, if that is the only field. It may then be in smaller units.
+    around_unix: Option<[String; 2]>,
 }
 
 impl Layout {
     pub(crate) fn new(format: &str) -> Result<Self, String> {
         let lead =
             format.split(|c: char| c == '%' || c.is_ascii_whitespace()).next().unwrap_or_default();
-        let after_unix = format[lead.len()..]
-            .strip_prefix("%s")
-            .filter(|after| !after.contains('%'))
-            .map(String::from);
+        let around_unix = format
+            .split_once("%s")
+            .filter(|_| format.matches('%').count() == 1)
+            .map(|(before, after)| [before, after].map(String::from));
         let layout =
-            Self { format: format.into(), lead: Finder::new(lead).into_owned(), after_unix };
+            Self { format: format.into(), lead: Finder::new(lead).into_owned(), around_unix };
         // A format that can read back what it writes has all that a time needs.
         let example = date(2001, 11, 23).at(13, 45, 56, 0).to_zoned_datetime(TimeZone::UTC);
         let written = example.and_then(|example| strtime::format(format, &example));
         let read = written.and_then(|written| BrokenDownTime::parse(format, written));
-        match stamp_of(read.map_err(|error| error.to_string())?) {
+        let fields = read.map_err(|error| error.to_string())?;
+        let has_zone = fields.offset().is_some() || fields.iana_time_zone().is_some();
+        if has_zone && lacks_year(&fields) && fields.timestamp().is_none() {
+            return Err("a zone needs a year beside it".into());
+        }
+        match stamp_of(fields) {
             Some(stamp) if matches!(clock_of(stamp.seconds).hour(), 0 | 13) => Ok(layout),
             _ => Err("it needs a month and a day, or %s, and %p beside %I".into()),
         }
@@ -42,11 +47,12 @@ impl Layout {
 
     pub(super) fn first_stamp(&self, line: &[u8]) -> Option<Stamp> {
         let read = |at: usize| {
-            let in_units =
-                |after: &String| unix_in_units(&line[at + self.lead.needle().len()..], after);
+            let in_units = |[before, after]: &[String; 2]| {
+                unix_in_units(strip_literal(&line[at..], before)?, after)
+            };
             let by_fields =
                 || stamp_of(BrokenDownTime::parse_prefix(&self.format, &line[at..]).ok()?.0);
-            self.after_unix.as_ref().and_then(in_units).or_else(by_fields)
+            self.around_unix.as_ref().and_then(in_units).or_else(by_fields)
         };
         if !self.lead.needle().is_empty() {
             return self.lead.find_iter(line).find_map(read);
@@ -63,14 +69,26 @@ impl Layout {
     }
 }
 
+/// What follows `literal` at the start of `text`. As in a format, white space stands for any amount.
+fn strip_literal<'a>(text: &'a [u8], literal: &str) -> Option<&'a [u8]> {
+    literal.bytes().try_fold(text, |text, byte| match byte.is_ascii_whitespace() {
+        true => Some(text.trim_ascii_start()),
+        false => text.strip_prefix(&[byte]),
+    })
+}
+
 /// Milliseconds, microseconds or nanoseconds since 1970 at the start of `text`, and then `after`.
 fn unix_in_units(text: &[u8], after: &str) -> Option<Stamp> {
     let (digits, rest) =
         text.split_at(text.iter().take_while(|byte| byte.is_ascii_digit()).count());
-    let is_whole = matches!(digits.len(), 13 | 16 | 19) && rest.starts_with(after.as_bytes());
+    let is_whole = matches!(digits.len(), 13 | 16 | 19) && strip_literal(rest, after).is_some();
     let (seconds, fraction) = str::from_utf8(digits).ok().filter(|_| is_whole)?.split_at(10);
     let nanoseconds = fraction.parse::<u32>().ok()? * 10u32.pow(9 - fraction.len() as u32);
     Some(Stamp { seconds: seconds.parse().ok()?, nanoseconds, zone: Zone::Unix })
+}
+
+fn lacks_year(fields: &BrokenDownTime) -> bool {
+    fields.year().is_none() && fields.iso_week_year().is_none()
 }
 
 fn stamp_of(mut fields: BrokenDownTime) -> Option<Stamp> {
@@ -79,13 +97,18 @@ fn stamp_of(mut fields: BrokenDownTime) -> Option<Stamp> {
         let stamp = Stamp { seconds: instant.as_second(), nanoseconds, zone: Zone::Unix };
         return (stamp.seconds >= EARLIEST_UNIX).then_some(stamp);
     }
-    let mut zone = fields.offset().map_or(Zone::Unstated, |offset| Zone::Offset(offset.seconds()));
-    if fields.year().is_none() && fields.iso_week_year().is_none() {
+    let mut zone = match (fields.offset(), fields.iana_time_zone()) {
+        (Some(offset), _) => Zone::Offset(offset.seconds()),
+        (None, Some(_)) => Zone::Offset(fields.to_zoned_datetime().ok()?.offset().seconds()),
+        (None, None) => Zone::Unstated,
+    };
+    if lacks_year(&fields) {
         zone = Zone::Yearless;
         fields.set_year(Some(ANY_YEAR)).ok()?;
         fields.set_weekday(None);
     }
-    let clock = fields.to_datetime().ok()?;
+    // `%Y` also takes fewer than four digits, which would make a date of an address.
+    let clock = fields.to_datetime().ok().filter(|clock| clock.year() >= 1000)?;
     let nanoseconds = clock.subsec_nanosecond() as u32;
     Some(Stamp {
         seconds: seconds_of(clock.with().subsec_nanosecond(0).build().ok()?),

@@ -39,7 +39,8 @@ impl Limit {
             let at = (seconds - offset.unwrap_or(0), nanoseconds);
             return Some(Self { at, is_instant: offset.is_some() });
         }
-        let age: Span = text.parse().ok()?;
+        // jiff would take a time of day, `23:59:00`, for an age.
+        let age: Span = text.parse().ok().filter(|_| !text.contains(':'))?;
         let then = now
             .checked_sub(age.to_duration(SpanRelativeTo::days_are_24_hours()).ok()?.abs())
             .ok()?;

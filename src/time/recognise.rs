@@ -59,6 +59,11 @@ fn ends_with_digit(text: &[u8]) -> bool {
     text.last().is_some_and(u8::is_ascii_digit)
 }
 
+/// Whether a short word before `after` stands alone, and is not the start of a name or a number.
+fn ends_field(after: &[u8]) -> bool {
+    matches!(after, [] | [b' ' | b'\t' | b'\r' | b',' | b';' | b'|' | b']' | b'"', ..])
+}
+
 fn month(name: [u8; 3]) -> Option<i8> {
     MONTHS.iter().position(|&month| month == name).map(|index| index as i8 + 1)
 }
@@ -101,7 +106,8 @@ fn apache<'a>(before: &[u8], year_end: &'a [u8]) -> Read<'a> {
     time_of_day(day, clock).map(with_zone)
 }
 
-/// `Feb 21 ` or `Feb  1 ` before `clock`. C's `ctime` adds a weekday in front and the year behind.
+/// `Feb 21 ` or `Feb  1 ` before `clock`. `ctime` and `date` put a weekday in front, and behind it
+/// the year, which `date` writes after a zone.
 fn syslog<'a>(before: &[u8], clock: &'a [u8]) -> Read<'a> {
     let before = before.strip_suffix(b" ")?;
     let digits = before.iter().rev().take(2).take_while(|byte| byte.is_ascii_digit()).count();
@@ -113,27 +119,55 @@ fn syslog<'a>(before: &[u8], clock: &'a [u8]) -> Read<'a> {
         return None;
     }
     let (stamp, rest) = time_of_day(midnight(ANY_YEAR, month, day)?, clock)?;
-    if let [b' ', b'1' | b'2', _, _, _, after @ ..] = rest
-        && !starts_with_digit(after)
-        && WEEKDAYS.iter().any(|weekday| earlier.ends_with(weekday))
-        && let Some(day) = number(&rest[1..5]).and_then(|year| midnight(year as i16, month, day))
+    if WEEKDAYS.iter().any(|weekday| earlier.ends_with(weekday))
+        && let Some((year, zone)) = zone_and_year(rest)
+        && let Some(day) = midnight(year, month, day)
     {
-        return time_of_day(day, clock);
+        return time_of_day(day, clock).map(|(stamp, rest)| (Stamp { zone, ..stamp }, rest));
     }
     Some((Stamp { zone: Zone::Yearless, ..stamp }, rest))
 }
 
-/// `hh:mm`, perhaps with seconds and their fraction, on the day that starts at `midnight`.
+/// ` 2016`, ` CET 2016` or ` +03 2016` at the start of `text`.
+fn zone_and_year(text: &[u8]) -> Option<(i16, Zone)> {
+    let year = |word: &[u8]| {
+        let (digits @ [b'1' | b'2', ..], after) = word.split_first_chunk::<4>()? else {
+            return None;
+        };
+        number(digits).filter(|_| !starts_with_digit(after)).map(|year| year as i16)
+    };
+    let mut words = text.strip_prefix(b" ")?.split(|&byte| byte == b' ');
+    let first = words.next()?;
+    if let Some(year) = year(first) {
+        return Some((year, Zone::Unstated));
+    }
+    let zone = match offset(first) {
+        Some((offset, [])) => Zone::Offset(offset),
+        _ if (3..=5).contains(&first.len()) && first.iter().all(u8::is_ascii_uppercase) => {
+            Zone::Unstated
+        }
+        _ => return None,
+    };
+    Some((year(words.next()?)?, zone))
+}
+
+/// `hh:mm`, perhaps with seconds, a fraction and `AM` or `PM`, on the day that starts at `midnight`.
 #[inline]
 fn time_of_day(midnight: i64, clock: &[u8]) -> Read<'_> {
     let (start @ [_, _, b':', _, _], mut rest) = clock.split_first_chunk()? else { return None };
-    let (hours, minutes) = (number(&start[..2])?, number(&start[3..])?);
+    let (mut hours, minutes) = (number(&start[..2])?, number(&start[3..])?);
     let (mut seconds, mut nanoseconds) = (0, 0);
     if let Some((&[b':', tens, ones], after)) = rest.split_first_chunk()
         && let Some(stated) = number(&[tens, ones])
     {
         seconds = stated;
         (nanoseconds, rest) = fraction(after);
+    }
+    if let [b' ', half @ (b'A' | b'P'), b'M', after @ ..] = rest
+        && (1..=12).contains(&hours)
+        && ends_field(after)
+    {
+        (hours, rest) = (hours % 12 + 12 * i64::from(*half == b'P'), after);
     }
     // A leap second counts as the one before it.
     let is_valid = hours < 24 && minutes < 60 && seconds <= 60;
@@ -158,7 +192,8 @@ fn with_zone((stamp, rest): (Stamp, &[u8])) -> (Stamp, &[u8]) {
     })
 }
 
-/// `Z`, `+01`, `+0100` or `+01:00`; after a space, the last two, `UTC` or `GMT`.
+/// `Z`, `+01`, `+0100`, `+01:00`, or `UTC` or `GMT` perhaps with a shift. All but `Z` may follow a
+/// space.
 #[inline]
 fn offset(text: &[u8]) -> Option<(i32, &[u8])> {
     let (is_spaced, zone) = text.strip_prefix(b" ").map_or((false, text), |zone| (true, zone));
@@ -166,7 +201,13 @@ fn offset(text: &[u8]) -> Option<(i32, &[u8])> {
         [b'Z' | b'z', rest @ ..] if !is_spaced => return Some((0, rest)),
         [b'U', b'T', b'C', rest @ ..] | [b'G', b'M', b'T', rest @ ..] => {
             let ends_word = !rest.first().is_some_and(u8::is_ascii_alphanumeric);
-            let shifted = matches!(rest, [b'+' | b'-', ..]).then(|| offset(rest)).flatten();
+            let shifted = match rest {
+                [sign @ (b'+' | b'-'), hour @ b'0'..=b'9', after @ ..] if ends_field(after) => {
+                    offset(&[*sign, b'0', *hour]).map(|(seconds, _)| (seconds, after))
+                }
+                [b'+' | b'-', ..] => offset(rest),
+                _ => None,
+            };
             return shifted.or(ends_word.then_some((0, rest)));
         }
         [sign @ (b'+' | b'-'), tens, ones, rest @ ..] => (sign, number(&[*tens, *ones])?, rest),
@@ -174,7 +215,10 @@ fn offset(text: &[u8]) -> Option<(i32, &[u8])> {
     };
     let stated = rest.strip_prefix(b":").unwrap_or(rest).split_first_chunk::<2>();
     let (minutes, rest) = match stated.and_then(|(digits, rest)| Some((number(digits)?, rest))) {
-        None if is_spaced => return None,
+        // PostgreSQL writes ` +03 [1234]`, but ` -12 items` is no zone.
+        None if is_spaced && !matches!(rest, [] | [b' ', b'[', ..] | [b',' | b']' | b'"', ..]) => {
+            return None;
+        }
         stated => stated.unwrap_or((0, rest)),
     };
     // In `12:00:00-13:30:00`, what follows the dash is another time.

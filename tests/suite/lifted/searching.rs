@@ -41,13 +41,21 @@ fn an_output_archive_holds_what_is_printed() {
     }
 }
 
+/// The length of the header and the index of a block without a NUL.
+fn directory_offset(frame: &[u8]) -> usize {
+    let index_len = frame[9..].split_inclusive(|&byte| byte < 0x80).nth(6).unwrap();
+    let index_len = index_len.iter().rev().fold(0, |sum, byte| sum << 7 | usize::from(byte & 0x7f));
+    usize::from(frame[5]) + if frame[7] & 0x10 == 0 { 0 } else { index_len }
+}
+
 #[test]
 fn the_other_blocks_survive_damage_with_their_line_numbers() {
     let log = Log::new();
     let whole = String::from_utf8(log.zgrep("-nb : log").stdout).unwrap();
     let second = frames(&log.archive)[1].clone();
+    let directory = second.start + directory_offset(&log.archive[second.clone()]);
     // In the header, in the directory and in a column.
-    for at in [second.start + 10, second.start + 50, second.end - 100] {
+    for at in [second.start + 10, directory + 10, second.end - 100] {
         let mut damaged = log.archive.clone();
         damaged[at] ^= 1;
         log.scratch.write("log.slp", damaged);

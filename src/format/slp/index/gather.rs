@@ -21,7 +21,7 @@ const CHEAP: usize = 8;
 /// The other classes are served in this order: those of the second list only from what is left.
 const SERVED: [&[Class]; 2] = [
     &[Class::Word, Class::Id, Class::Serial, Class::Name],
-    &[Class::MixedCase, Class::Number, Class::Short],
+    &[Class::Digits, Class::MixedCase, Class::Number, Class::Short],
 ];
 /// How many tokens are remembered, so that their repeats can be passed over.
 const REMEMBERED_TOKENS: usize = 1 << 16;

@@ -20,8 +20,10 @@ pub(super) enum Class {
     Serial,
     /// 16 bytes with a letter and with `-`, `_` or `.`.
     Name,
-    /// 16 digits and dots.
+    /// 16 digits and dots, with a dot. Times with a fraction are many of these.
     Number,
+    /// 16 digits.
+    Digits,
 }
 
 pub(super) const SHORTEST: usize = 8;
@@ -63,7 +65,7 @@ static WEIGHTS: [u64; 256] = {
 };
 
 impl Class {
-    pub(super) const ALL: [Self; 7] = [
+    pub(super) const ALL: [Self; 8] = [
         Self::Word,
         Self::MixedCase,
         Self::Short,
@@ -71,6 +73,7 @@ impl Class {
         Self::Serial,
         Self::Name,
         Self::Number,
+        Self::Digits,
     ];
 
     #[inline(always)]
@@ -84,7 +87,8 @@ impl Class {
             _ if has_letter && has(DASH | DOT) => Self::Name,
             _ if has_letter => Self::Id,
             _ if has(DASH) => Self::Serial,
-            _ => Self::Number,
+            _ if has(DOT) => Self::Number,
+            _ => Self::Digits,
         }
     }
 }
