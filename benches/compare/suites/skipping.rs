@@ -90,7 +90,8 @@ fn share_read(job: Job, archive: &Path) -> Result<f64> {
 
 fn needles(bench: &Bench, corpus: &Corpus) -> Result<[String; 7]> {
     let copies = Copies::filling(bench, corpus, bench.size)?;
-    let ids = absent_ids(&fs::read(&corpus.text)?, 100);
+    let text = fs::read(&corpus.text)?;
+    let ids = absent_ids(&text, 100);
     let sought = &ids[..NEEDLES.min(ids.len())];
     let [archive, zstd] =
         [with_last_line(&copies, "slp", sought)?, with_last_line(&copies, "zst", sought)?];
@@ -110,7 +111,9 @@ fn needles(bench: &Bench, corpus: &Corpus) -> Result<[String; 7]> {
     };
     let one = measure(&Vec::from_iter(sought.iter().map(|id| vec!["-Fe", id])))?;
     let many = measure(&Vec::from_iter(ids.first().map(|_| vec!["-Ff", &list])))?;
-    let word = measure(&WORDS.map(|word| vec![word]))?;
+    let is_absent = |word: &&str| memchr::memmem::find(&text, word.as_bytes()).is_none();
+    let word =
+        measure(&Vec::from_iter(WORDS.into_iter().filter(is_absent).map(|word| vec![word])))?;
 
     let (mut cold, mut read) = (Vec::new(), 0.0);
     for id in sought {
