@@ -15,6 +15,8 @@ use crate::grammar::{Block, Edges, Extent, Grammar, Symbol};
 const POOR_RATIO: u64 = 3;
 /// Below this many symbols, any strategy is quick.
 const SMALL_GRAMMAR: u64 = 1 << 16;
+/// A line of more symbols is not carried from stretch to stretch, each of which would read it again.
+const MOST_CARRIED: usize = 1 << 17;
 
 /// How a grammar is to be summarised.
 #[derive(Clone, Copy)]
@@ -128,20 +130,28 @@ impl Worker<'_> {
         let counted = trees.grow(|growth| {
             let mut route =
                 Route { automaton, fuel: growth.claimed_text_len() / 2, known_rules: 0 };
-            let mut findings = Vec::new();
-            growth.for_each(|stretch| {
+            let (mut findings, mut has_carried) = (Vec::new(), false);
+            growth.for_each(|stretch, is_last| {
                 let cuts =
                     self.read_over(query, route, &mut monoid, stretch, Want::COUNT_ALL).ok()??;
                 (route.fuel, route.known_rules) = (0, stretch.rules().len());
-                if let Some(head) = cuts.head {
-                    findings.push(Finding::LineEnd(stretch.cut(&head).ok()?));
+                if let Some(head) = &cuts.head {
+                    if !has_carried {
+                        findings.push(Finding::LineEnd(stretch.cut(head).ok()?));
+                    }
                     findings.push(Finding::Inner {
                         selected: self.summary.selected,
                         extent: Extent::default(),
                     });
                 }
+                // Cutting a line out copies its rules. After a line end of its own, it is
+                // counted with the inner lines of the next stretch.
+                has_carried = cuts.head.is_some() && !is_last && cuts.tail.len() <= MOST_CARRIED;
+                if has_carried {
+                    return Some([vec![query.line_ends.terminator().into()], cuts.tail].concat());
+                }
                 findings.push(Finding::Fragment(stretch.cut(&cuts.tail).ok()?));
-                Some(())
+                Some(Vec::new())
             })?;
             self.stats.rules += route.known_rules as u64;
             Some(findings)

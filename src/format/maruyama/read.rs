@@ -173,18 +173,26 @@ impl Growth<'_> {
         self.header.text_len.into()
     }
 
-    /// Shows each stretch to `visit`. `None` if that gives up, or the file is damaged.
+    /// Shows `visit` each stretch, and whether it is the last. It returns symbols to put before the
+    /// next. `None` if it gives up, or the file is damaged.
     pub(crate) fn for_each(
         &mut self,
-        mut visit: impl FnMut(&Grammar<u32>) -> Option<()>,
+        mut visit: impl FnMut(&Grammar<u32>, bool) -> Option<Vec<u32>>,
     ) -> Option<()> {
+        let mut carried = Vec::new();
         while let Some(batch) = self.batches.next() {
-            let (roots, len) = self.add(batch.ok()?).ok()?;
+            let (mut roots, len) = self.add(batch.ok()?).ok()?;
+            let len = len + self.len_of(&carried);
+            roots.splice(..0, carried);
             let stretch = Grammar::from_checked_parts(std::mem::take(&mut self.rules), roots, len);
-            visit(&stretch)?;
+            carried = visit(&stretch, self.text_len >= self.claimed_text_len())?;
             self.rules = stretch.into_rules();
         }
         Some(())
+    }
+
+    fn len_of(&self, symbols: &[u32]) -> u64 {
+        symbols.iter().map(|&symbol| u64::from(self.lengths[symbol as usize])).sum()
     }
 
     fn rest(&mut self) -> Result<Grammar<u32>, Fault> {
@@ -202,8 +210,7 @@ impl Growth<'_> {
             self.lengths.push(len.ok_or(WRONG_LENGTH)?);
         }
         self.rules.extend(rules);
-        let lengths = &self.lengths[..];
-        let len = roots.iter().map(|&root| u64::from(lengths[root as usize])).sum();
+        let len = self.len_of(&roots);
         self.text_len += len;
         Ok((roots, len))
     }

@@ -162,13 +162,18 @@ fn a_list_of_strings_may_pass_32_mib() {
 #[test]
 fn a_long_repair_file_is_counted_exactly_or_not_at_all() {
     let mut rng = fastrand::Rng::with_seed(1);
-    let mut line =
-        || format!("{}\n", String::from_iter((0..rng.usize(..60)).map(|_| rng.alphanumeric())));
-    let text: String = (0..9_000).map(|_| line()).collect();
+    // Short lines cross the ends of stretches, one line spans several, and the last has no end.
+    let line = |number| {
+        let len = if number == 9_000 { 400_000 } else { rng.usize(..60) };
+        String::from_iter((0..len).map(|_| rng.alphanumeric()))
+    };
+    let text = Vec::from_iter((0..15_000).map(line)).join("\n");
     let (dir, mut file) = (Scratch::new(), slp(&text, &["--format=rp"]));
     assert!(u32::from_le_bytes(file[8..12].try_into().unwrap()) > 2 << 16, "too few trees");
     dir.write("a", &file).write("text", &text);
-    for arguments in ["-c ^a.*[0-9]$", "-vc ab", r"-c \(.\)\1\1", "-c --threads=1 ^$"] {
+    for arguments in
+        ["-c ^a.*[0-9]$", "-vc ab", "-c .", "-zc ab", r"-c \(.\)\1\1", "-c --threads=1 ^$"]
+    {
         dir.search(&format!("{arguments} a"))
             .prints(dir.search(&format!("{arguments} text")).stdout);
     }
