@@ -27,7 +27,7 @@ impl<T> Need<T> {
         matches!(self, Self::All(items) if items.is_empty())
     }
 
-    /// An item for which `convert` gives `None` is no longer needed.
+    /// An item for which `convert` gives `None` counts as met.
     pub(crate) fn filter_map<U>(self, convert: &impl Fn(T) -> Option<U>) -> Need<U> {
         let each = |items: Vec<Self>| items.into_iter().map(|item| item.filter_map(convert));
         match self {

@@ -28,7 +28,7 @@ use crate::time::RULES_VERSION;
 pub(super) const MAX_TEXT_LEN: u64 = 1 << 26;
 /// An index takes at most this share of the rest of its block's body, in thousandths.
 const SHARE: usize = 59;
-/// The outline, with its length and checksum, is no longer.
+/// The most bytes that the outline takes, with its length and checksum.
 const MAX_OUTLINE_LEN: usize = 256;
 const CHECKSUM_LEN: usize = 4;
 const HAS_ODD_CASE: u8 = 1;
