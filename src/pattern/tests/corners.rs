@@ -165,6 +165,11 @@ const CASES: &[(&str, &str, &str, Option<&str>)] = &[
     ("P", r"[\d\E-H]+", "G1-H", Some("1-H")),
     ("Piu", r"\p{Lu}(?!x)", "aB", Some("B")),
     ("Piu", r"[^x\p{Ll}](?!y)", "aXB", Some("B")),
+    // grep refuses the long names of categories.
+    ("Pu", r"\p{Letter}+", "1aé2", Some("aé")),
+    ("Piu", r"\p{Uppercase_Letter}(?!x)", "aB", Some("B")),
+    ("Piu", r"[x\p{Lowercase Letter}](?!y)", "aXB", Some("a·X")),
+    ("Pu", r"\p{^Decimal_Number}\P{Cased_Letter}(?!y)", "1a2", Some("a2")),
     ("Pz", "(?m)^b$", "a\nb\nc", Some("b")),
     ("Pz", "a.b", "a\nb", None),
 ];

@@ -2,7 +2,7 @@
 
 use regex_syntax::hir::Look;
 
-use super::{Item, Parser, not_understood};
+use super::{Item, Parser, categories, not_understood};
 use crate::pattern::chars::{Encoding, Set, set_of, unicode_set};
 use crate::pattern::error::Parsed;
 use crate::pattern::tree::Node;
@@ -179,7 +179,12 @@ impl Parser<'_> {
         };
         let mut name = String::from_utf8_lossy(name).to_ascii_lowercase();
         name.retain(|c| !" _-".contains(c));
-        let bare_name = name.strip_prefix('^').unwrap_or(&name);
+        let mut bare_name = name.strip_prefix('^').unwrap_or(&name);
+        if let Some(short_name) = categories::short_name(bare_name) {
+            let caret = &name[..name.len() - bare_name.len()];
+            self.respelling.replace(at + 2..self.cursor.at, format!("{{{caret}{short_name}}}"));
+            bare_name = short_name;
+        }
         self.has_folded_property |=
             self.flags.ignore_case && matches!(bare_name, "lu" | "ll" | "lt");
         let set = property_set(bare_name).unwrap_or_else(|| {

@@ -3,6 +3,7 @@
 //! PCRE2 says whether a pattern is valid and what it matches. This parser only finds a tree that
 //! matches at least the same lines, and where it is in any doubt, one that may match every line.
 
+mod categories;
 mod class;
 mod escape;
 mod group;
