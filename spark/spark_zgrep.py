@@ -150,7 +150,8 @@ def parse_flags(arguments: Sequence[str]) -> argparse.Namespace:
 
 def main(arguments: Sequence[str]) -> int:
     flags = parse_flags(arguments)
-    settings = SparkConf().setAppName("zgrep")
+    # The progress bar would be drawn among our messages.
+    settings = SparkConf().setAppName("zgrep").set("spark.ui.showConsoleProgress", "false")
     if flags.master:
         settings.setMaster(flags.master)
     with SparkContext(conf=settings) as context:

@@ -170,6 +170,14 @@ const CASES: &[(&str, &str, &str, Option<&str>)] = &[
     ("Piu", r"\p{Uppercase_Letter}(?!x)", "aB", Some("B")),
     ("Piu", r"[x\p{Lowercase Letter}](?!y)", "aXB", Some("a·X")),
     ("Pu", r"\p{^Decimal_Number}\P{Cased_Letter}(?!y)", "1a2", Some("a2")),
+    // And these properties.
+    ("Pu", r"\p{gc=L}+(?!x)", "1aé2", Some("aé")),
+    ("P", r"\p{isN}\P{^gc=Ll}(?!x)", "a1b2", Some("1b")),
+    ("Piu", r"\p{gc=Lu}(?!x)", "aB", Some("B")),
+    ("Piu", r"[^x\p{General_Category:Ll}]+(?!y)", "aXB", Some("B")),
+    ("Pu", r"\P{Assigned}(?!x)", "a\u{378}", Some("\u{378}")),
+    ("Pu", r"\p{wb=Numeric}\P{Age=V1_1}(?!x)", "1a2€", Some("2€")),
+    ("P", r"[\p{gcb=LV}]|b(?!x)", "ab", Some("b")),
     ("Pz", "(?m)^b$", "a\nb\nc", Some("b")),
     ("Pz", "a.b", "a\nb", None),
 ];

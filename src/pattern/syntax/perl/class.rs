@@ -1,8 +1,9 @@
 //! Bracketed classes in a Perl pattern.
 
-use regex_syntax::hir::{ClassUnicodeRange, Look};
+use regex_syntax::hir::Look;
 
 use super::escape::Member;
+use super::respelling::spell_ranges;
 use super::{Item, Parser, not_understood};
 use crate::pattern::chars::{Encoding, Set, set_of};
 use crate::pattern::error::Parsed;
@@ -20,7 +21,8 @@ impl<'a> Parser<'a> {
         let (mut ranges, mut named) = (Vec::new(), Set::empty());
         let (first, is_quoted) = (self.cursor.at, self.quoting);
         let starts_with_bracket = !is_quoted && self.cursor.sees("]");
-        loop {
+        self.is_in_class = true;
+        while self.is_in_class {
             let at = self.cursor.at;
             let member = self.member()?;
             let is_apart = matches!(member, Member::Set(_)) && self.keep_hyphen_apart();
@@ -35,9 +37,7 @@ impl<'a> Parser<'a> {
                 }
                 _ => return not_understood(),
             }
-            if self.eat_in_class("]") {
-                break;
-            }
+            self.is_in_class = !self.eat_in_class("]");
         }
         let mut set = set_of(ranges);
         if self.flags.ignore_case {
@@ -49,11 +49,8 @@ impl<'a> Parser<'a> {
             let mut folded = set_of([('A', 'Z'), ('a', 'z')]);
             folded.intersect(&named);
             folded.union(&set);
-            let spell = |range: &ClassUnicodeRange| {
-                format!(r"\x{{{:x}}}-\x{{{:x}}}", range.start() as u32, range.end() as u32)
-            };
             let escape = if starts_with_bracket { r"\" } else { "" };
-            self.insert(first, is_quoted, &(folded.iter().map(spell).collect::<String>() + escape));
+            self.insert(first, is_quoted, &(spell_ranges(&folded) + escape));
         }
         set.union(&named);
         let set = if negated { self.cursor.encoding.complement(&set) } else { set };

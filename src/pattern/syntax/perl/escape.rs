@@ -2,8 +2,8 @@
 
 use regex_syntax::hir::Look;
 
-use super::{Item, Parser, categories, not_understood};
-use crate::pattern::chars::{Encoding, Set, set_of, unicode_set};
+use super::{Item, Parser, not_understood};
+use crate::pattern::chars::{Encoding, Set, set_of};
 use crate::pattern::error::Parsed;
 use crate::pattern::tree::Node;
 
@@ -111,7 +111,7 @@ impl Parser<'_> {
                 HORIZONTAL_SPACE.chars().map(|c| (c, c)).chain([('\u{2000}', '\u{200a}')]),
             )),
             'v' => self.vertical_space(),
-            'p' => self.property(at)?,
+            'p' => return self.property(at, c == 'P').map(Member::Set),
             _ => return self.escaped_character(c, at),
         };
         let negated = c.is_ascii_uppercase();
@@ -164,46 +164,8 @@ impl Parser<'_> {
     }
 
     /// Outside UTF-8, PCRE2 gives bytes the properties of Latin-1.
-    fn encodable(&self, mut set: Set) -> Set {
+    pub(super) fn encodable(&self, mut set: Set) -> Set {
         set.intersect(&self.cursor.encoding.any());
         set
-    }
-
-    /// `L`, `{Greek}` or `{^Lu}`, after `\p`.
-    fn property(&mut self, at: usize) -> Parsed<Set> {
-        self.budget.spend_on_property(at)?;
-        let name = if self.cursor.eat("{") {
-            self.until("}")?
-        } else {
-            self.next_character().map(|_| self.cursor.since(at + 2))?
-        };
-        let mut name = String::from_utf8_lossy(name).to_ascii_lowercase();
-        name.retain(|c| !" _-".contains(c));
-        let mut bare_name = name.strip_prefix('^').unwrap_or(&name);
-        if let Some(short_name) = categories::short_name(bare_name) {
-            let caret = &name[..name.len() - bare_name.len()];
-            self.respelling.replace(at + 2..self.cursor.at, format!("{{{caret}{short_name}}}"));
-            bare_name = short_name;
-        }
-        self.has_folded_property |=
-            self.flags.ignore_case && matches!(bare_name, "lu" | "ll" | "lt");
-        let set = property_set(bare_name).unwrap_or_else(|| {
-            self.is_opaque = true;
-            Set::empty()
-        });
-        let negated = name.starts_with('^');
-        Ok(if negated { self.cursor.encoding.complement(&set) } else { self.encodable(set) })
-    }
-}
-
-/// `None` but for general categories and scripts: Unicode's other names are left to PCRE2.
-fn property_set(name: &str) -> Option<Set> {
-    match name {
-        "l&" => unicode_set(r"\p{LC}"),
-        "xan" => unicode_set(r"[\pL\pN]"),
-        _ if !name.bytes().all(|byte| byte.is_ascii_alphabetic()) => None,
-        _ if name.len() <= 2 => unicode_set(&format!(r"\p{{gc={name}}}")),
-        // A bare script takes in the characters that it shares with other scripts.
-        _ => unicode_set(&format!(r"[\p{{scx={name}}}\p{{sc={name}}}]")),
     }
 }

@@ -7,6 +7,7 @@ mod categories;
 mod class;
 mod escape;
 mod group;
+mod property;
 mod respelling;
 
 use regex_syntax::hir::Look;
@@ -87,6 +88,7 @@ struct Parser<'a> {
     newlines_in_text: bool,
     /// Between `\Q` and `\E`.
     quoting: bool,
+    is_in_class: bool,
     groups: Groups<'a>,
     open_groups: usize,
     budget: Budget,
@@ -118,6 +120,7 @@ impl<'a> Parser<'a> {
             flags: Flags { ignore_case: options.ignore_case, ..Flags::default() },
             newlines_in_text: options.null_data,
             quoting: false,
+            is_in_class: false,
             groups: Groups::default(),
             open_groups: 0,
             budget: Budget::default(),

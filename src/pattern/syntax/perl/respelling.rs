@@ -5,6 +5,18 @@
 
 use std::ops::Range;
 
+use regex_syntax::hir::ClassUnicodeRange;
+
+use crate::pattern::chars::Set;
+
+/// The members of a class that matches `set`.
+pub(super) fn spell_ranges(set: &Set) -> String {
+    let spell = |range: &ClassUnicodeRange| {
+        format!(r"\x{{{:x}}}-\x{{{:x}}}", range.start() as u32, range.end() as u32)
+    };
+    set.iter().map(spell).collect()
+}
+
 #[derive(Default)]
 pub(super) struct Respelling {
     /// In order, and not overlapping.
