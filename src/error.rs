@@ -20,6 +20,8 @@ enum Cause {
     Refused(String),
     #[error("{0}")]
     OnLine(String),
+    #[error("{0}")]
+    Overfull(&'static str),
 }
 
 impl Error {
@@ -41,6 +43,11 @@ impl Error {
         Self(Box::new(Cause::OnLine(cause.to_string())))
     }
 
+    /// A total over all inputs is past its limit, so it can no longer be right.
+    pub(crate) fn overfull(cause: &'static str) -> Self {
+        Self(Box::new(Cause::Overfull(cause)))
+    }
+
     pub(crate) fn pattern_too_costly() -> Self {
         Self::on_line("exceeded the backtracking limit: the pattern is too costly on a line")
     }
@@ -59,12 +66,17 @@ impl Error {
             Cause::Damaged(cause) => Cause::Damaged(cause.clone()),
             Cause::Refused(cause) => Cause::Refused(cause.clone()),
             Cause::OnLine(cause) => Cause::OnLine(cause.clone()),
+            Cause::Overfull(cause) => Cause::Overfull(cause),
         }))
     }
 
     /// Whether nothing after it may be searched: the input could not be read, or a line judged.
     pub(crate) fn ends_input(&self) -> bool {
         self.as_io().is_some() || self.is_on_line()
+    }
+
+    pub(crate) fn is_overfull(&self) -> bool {
+        matches!(*self.0, Cause::Overfull(_))
     }
 
     pub(crate) fn is_on_line(&self) -> bool {

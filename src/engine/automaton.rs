@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use regex_syntax::hir::Hir;
 
-use crate::pattern::Filter;
-use crate::pattern::nfa::{Dfa, Nfa, Scope};
+use crate::pattern::nfa::{Answer, Dfa, Nfa, Scope};
+use crate::pattern::{Filter, Pattern, Term};
 
 /// Past this, products of matrices cost more than scanning the text.
 const MAX_NFA_STATES: usize = 2000;
@@ -17,6 +17,11 @@ pub(super) enum Automaton {
 
 impl Automaton {
     /// `None` if the pattern is too large.
+    pub(super) fn of(pattern: &Pattern, try_dfa: bool) -> Option<Self> {
+        let product = try_dfa.then(|| product(pattern.terms())).flatten();
+        product.map(|dfa| Self::Dfa(dfa.into())).or_else(|| Self::new(pattern.filter()?, try_dfa))
+    }
+
     pub(super) fn new(filter: &Filter, try_dfa: bool) -> Option<Self> {
         let nfa = |only_ascii| {
             let scope = Scope::Line { exact: filter.exact, only_ascii };
@@ -36,4 +41,18 @@ impl Automaton {
     pub(super) fn undecided() -> Option<Self> {
         Self::new(&Filter { hir: Hir::empty(), exact: false }, true)
     }
+}
+
+/// One DFA for as many of the `terms` as fit. If any is left out, it answers maybe for yes.
+fn product(terms: &[Term]) -> Option<Dfa> {
+    let (mut product, mut taken) = (Dfa::constant(Answer::Yes), 0);
+    for Term { pattern, is_wanted } in terms {
+        if let Some(Automaton::Dfa(dfa)) = Automaton::of(pattern, true)
+            && let Some(larger) = product.and(&dfa, *is_wanted)
+        {
+            (product, taken) = (larger, taken + 1);
+        }
+    }
+    let rest = Dfa::constant(if taken == terms.len() { Answer::Yes } else { Answer::Maybe });
+    (taken > 0).then(|| product.and(&rest, true))?
 }

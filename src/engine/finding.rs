@@ -2,9 +2,12 @@
 
 use std::ops::{ControlFlow, Range};
 
+use bytes::Bytes;
+
+use super::tally::{Tally, Unit};
 use crate::error::Error;
 use crate::grammar::{Block, Extent};
-use crate::time::Stamp;
+use crate::time::{Stamp, Step, StepCounts};
 
 /// A batch is sent once it holds this many bytes.
 pub(super) const BATCH: usize = 128 << 10;
@@ -18,6 +21,10 @@ pub(crate) enum Want {
     Lines(Context),
     /// The selected ones, as a grammar if the block is searched as one.
     Excerpt,
+    /// The selected ones, or a tally of them.
+    Tally(Unit),
+    /// How many are selected in each step of time. Only the first `enough` matter.
+    Times { step: Step, enough: u64 },
 }
 
 impl Want {
@@ -25,6 +32,19 @@ impl Want {
 
     pub(crate) fn is_count(self) -> bool {
         matches!(self, Self::Count { .. })
+    }
+
+    /// Whether the text of the selected lines is.
+    pub(crate) fn is_text(self) -> bool {
+        !matches!(self, Self::Count { .. } | Self::Times { .. })
+    }
+
+    /// After so many selected lines, a search that wants no text is over.
+    pub(crate) fn enough(self) -> Option<u64> {
+        match self {
+            Self::Count { enough } | Self::Times { enough, .. } => Some(enough),
+            _ => None,
+        }
     }
 
     pub(crate) fn context(self) -> Context {
@@ -78,21 +98,32 @@ impl Context {
 
 /// A block yields: `LineEnd`, any `Lines`, `Inner`, `Fragment`; or without a line end, `Fragment`.
 ///
-/// In a search by time, each line before the first timestamp is a `LineEnd` of its own.
+/// In a search by time, the lines before the first timestamp are `Loose`. In a search for records,
+/// so are those before the first [anchor](super::records) and from the last on.
 pub(crate) enum Finding {
     /// More of the open line: the one that has begun, here or in an earlier block, and not ended.
     Fragment(Block),
     /// The rest of the open line, without its terminator.
     LineEnd(Block),
+    /// Whole lines, each with its terminator, that only the caller can judge.
+    Loose(Bytes),
+    /// The next line is an anchor.
+    Anchor,
+    /// In place of all else: no line has a match, so the block matters only to its neighbours' records.
+    Unread,
+    /// In a search for records, each run is one.
     Lines(Batch),
+    /// In place of `Lines`, if that is wanted.
+    Tally(Tally),
+    Times(StepCounts),
     /// In place of `Lines`: all the selected inner lines, each with its terminator.
     Excerpt(Block),
-    /// All the inner lines. A count leaves `extent` empty.
+    /// All the inner lines. Unless text is wanted, `extent` may be empty.
     Inner {
         selected: u64,
         extent: Extent,
     },
-    /// Follows `Inner` in a search by time: the last timestamp of the inner lines.
+    /// In a search by time, the last timestamp of the inner lines.
     Time(Stamp),
 }
 
@@ -102,7 +133,10 @@ impl Finding {
         match self {
             Self::Fragment(block) | Self::LineEnd(block) | Self::Excerpt(block) => block.memory(),
             Self::Lines(batch) => batch.text.len() + size_of_val(&batch.runs[..]),
-            Self::Inner { .. } | Self::Time(_) => 0,
+            Self::Loose(lines) => lines.len(),
+            Self::Tally(tally) => tally.memory(),
+            Self::Times(counts) => counts.memory(),
+            Self::Inner { .. } | Self::Time(_) | Self::Anchor | Self::Unread => 0,
         }
     }
 }
@@ -142,11 +176,12 @@ pub(crate) type Sender<'a> = dyn FnMut(Finding) -> ControlFlow<()> + Send + 'a;
 pub(super) struct Reporter<'a> {
     send: &'a mut Sender<'a>,
     pub(super) batch: Batch,
+    times: Option<StepCounts>,
 }
 
 impl<'a> Reporter<'a> {
     pub(super) fn new(send: &'a mut Sender<'a>) -> Self {
-        Self { send, batch: Batch::default() }
+        Self { send, batch: Batch::default(), times: None }
     }
 
     pub(super) fn report(&mut self, finding: Finding) -> Result<(), Halt> {
@@ -160,7 +195,16 @@ impl<'a> Reporter<'a> {
         if self.batch.text.len() >= BATCH { self.flush() } else { Ok(()) }
     }
 
+    /// Takes a selected line or record for a histogram, by the time on its clock.
+    #[inline]
+    pub(super) fn count_in(&mut self, step: Step, time: Option<i64>) {
+        self.times.get_or_insert_with(|| StepCounts::new(step)).add(time, 1);
+    }
+
     pub(super) fn flush(&mut self) -> Result<(), Halt> {
+        if let Some(times) = self.times.take() {
+            self.send(Finding::Times(times))?;
+        }
         if self.batch.runs.is_empty() {
             return Ok(());
         }

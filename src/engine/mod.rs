@@ -15,10 +15,12 @@ mod lifted;
 pub(crate) mod matrix;
 mod monoid;
 mod period;
+mod records;
 mod scan;
 mod select;
 mod stats;
 mod summary;
+mod tally;
 mod verify;
 mod worker;
 
@@ -28,10 +30,14 @@ use self::automaton::Automaton;
 pub(crate) use self::finding::{Batch, Context, Finding, Halt, Want};
 use self::monoid::Sought;
 pub(crate) use self::period::{Dating, TimeMap};
+pub(crate) use self::records::{RecordStart, Records};
 pub(crate) use self::stats::Stats;
+pub(crate) use self::tally::{Tally, Unit};
 pub(crate) use self::worker::{Hints, Worker};
 use crate::grammar::LineEnds;
 use crate::pattern::Pattern;
+use crate::pattern::nfa::{Neighbour, Sieve};
+use crate::time::Timeline;
 
 /// How to search grammars. The answers are the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,6 +67,10 @@ pub(crate) struct Query<'p> {
     nfa: OnceLock<Option<Automaton>>,
     /// Answers maybe to every line. For a grammar too large to expand, when `automaton` fails.
     undecided: OnceLock<Option<Automaton>>,
+    /// If records are selected, `pattern` is only the usual patterns, and is not inverted.
+    records: Option<Records<'p>>,
+    /// For a tally or for a histogram. No search wants both.
+    sieve: OnceLock<Option<Sieve>>,
 }
 
 impl<'p> Query<'p> {
@@ -79,6 +89,8 @@ impl<'p> Query<'p> {
             automaton: OnceLock::new(),
             nfa: OnceLock::new(),
             undecided: OnceLock::new(),
+            records: None,
+            sieve: OnceLock::new(),
         }
     }
 
@@ -86,10 +98,29 @@ impl<'p> Query<'p> {
         Self { needs_offsets, ..self }
     }
 
+    /// Selects records in place of lines.
+    pub(crate) fn for_records(self, start: RecordStart<'p>) -> Self {
+        let Self { pattern, invert, .. } = self;
+        let usual = pattern.terms().first().map_or(pattern, |term| &term.pattern);
+        Self {
+            pattern: usual,
+            invert: false,
+            records: Some(Records { start, pattern, invert }),
+            ..self
+        }
+    }
+
+    pub(crate) fn records(&self) -> Option<Records<'p>> {
+        self.records
+    }
+
     /// The same rules for another pattern.
-    pub(crate) fn for_pattern<'q>(&self, pattern: &'q Pattern) -> Query<'q> {
-        Query::new(pattern, self.invert, self.line_ends, self.strategy)
-            .with_offsets(self.needs_offsets)
+    pub(crate) fn for_pattern<'q>(&self, pattern: &'q Pattern) -> Query<'q>
+    where
+        'p: 'q,
+    {
+        let new = Query::new(pattern, self.invert, self.line_ends, self.strategy);
+        Query { needs_offsets: self.needs_offsets, records: self.records, ..new }
     }
 
     pub(crate) fn pattern(&self) -> &'p Pattern {
@@ -105,17 +136,32 @@ impl<'p> Query<'p> {
     }
 
     fn automaton(&self) -> Option<&Automaton> {
-        let build = || Automaton::new(self.pattern.filter()?, self.strategy != Strategy::Nfa);
+        let build = || Automaton::of(self.pattern, self.strategy != Strategy::Nfa);
         self.automaton.get_or_init(build).as_ref()
     }
 
     fn nfa(&self) -> Option<&Automaton> {
         match self.automaton()? {
             Automaton::Dfa(_) => {
-                self.nfa.get_or_init(|| Automaton::new(self.pattern.filter()?, false)).as_ref()
+                self.nfa.get_or_init(|| Automaton::of(self.pattern, false)).as_ref()
             }
             nfa => Some(nfa),
         }
+    }
+
+    fn sieve_for_matches(&self) -> Option<&Sieve> {
+        self.sieve.get_or_init(|| self.pattern.sieve()).as_ref()
+    }
+
+    fn sieve_for_times(&self, timeline: &Timeline) -> Option<&Sieve> {
+        let build = || {
+            let mut parser = regex_syntax::ParserBuilder::new().utf8(false).build();
+            let neighbour = |byte: u8| {
+                if byte.is_ascii_alphabetic() { Neighbour::Word } else { Neighbour::Other }
+            };
+            Sieve::new(&parser.parse(&timeline.outline()?).ok()?, neighbour)
+        };
+        self.sieve.get_or_init(build).as_ref()
     }
 
     fn undecided(&self) -> Option<&Automaton> {

@@ -29,13 +29,13 @@ pub(super) struct Dater<'a> {
     /// Whole lines, each with its terminator.
     text: &'a [u8],
     terminator: u8,
-    /// The end of the line that was dated last, and whether it lies in the period.
-    known: (usize, bool),
+    /// The end of the line that was dated last, and its time.
+    known: (usize, Option<Stamp>),
 }
 
 impl<'a> Dater<'a> {
     pub(super) fn new(timeline: &'a Timeline, text: &'a [u8], terminator: u8) -> Self {
-        Self { timeline, text, terminator, known: (0, false) }
+        Self { timeline, text, terminator, known: (0, None) }
     }
 
     /// The timestamp of the last line in `lines` that has one.
@@ -60,8 +60,13 @@ impl<'a> Dater<'a> {
         let own = self.timeline.first_stamp(&self.text[start..end]);
         let stamp = own.or_else(|| self.last_stamp(self.known.0..start));
         lines.start = end + 1;
-        self.known =
-            (lines.start, stamp.map_or(self.known.1, |stamp| self.timeline.contains(stamp)));
-        self.known.1.then_some(start..lines.start)
+        self.known = (lines.start, stamp.or(self.known.1));
+        self.timeline.admits(self.known.1).then_some(start..lines.start)
+    }
+
+    /// What the clock shows for the line that was taken last.
+    #[inline]
+    pub(super) fn clock(&self) -> Option<i64> {
+        self.known.1.map(|stamp| self.timeline.clock(stamp))
     }
 }

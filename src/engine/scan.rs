@@ -13,14 +13,12 @@ use crate::grammar::{Block, Extent, LineEnds};
 use crate::pattern::{Failure, Matcher};
 use crate::time::Timeline;
 
-pub(super) fn scan(
+/// Reports the unfinished lines at the edges of `text`, and has `scan_inner` report the others.
+pub(super) fn scan_edges(
     text: &[u8],
     line_ends: LineEnds,
-    matcher: &mut Matcher,
-    invert: bool,
-    want: Want,
-    timeline: Option<&Timeline>,
     reporter: &mut Reporter,
+    scan_inner: impl FnOnce(&[u8], &mut Reporter) -> Result<(), Halt>,
 ) -> Result<(), Halt> {
     let terminator = line_ends.terminator();
     let text = with_one_terminator(text, line_ends);
@@ -29,15 +27,30 @@ pub(super) fn scan(
         return reporter.report(Finding::Fragment(copy(&text)));
     };
     reporter.report(Finding::LineEnd(copy(&text[..first])))?;
+    scan_inner(&text[first + 1..=last], reporter)?;
+    reporter.report(Finding::Fragment(copy(&text[last + 1..])))
+}
 
-    let mut inner = &text[first + 1..=last];
+/// Reports the selected ones of whole lines.
+pub(super) fn scan_lines(
+    lines: &[u8],
+    terminator: u8,
+    matcher: &mut Matcher,
+    invert: bool,
+    want: Want,
+    timeline: Option<&Timeline>,
+    reporter: &mut Reporter,
+) -> Result<(), Halt> {
     // Only the caller knows the time of the lines before the first timestamp.
+    let mut inner = lines;
     while let Some(timeline) = timeline
         && let Some(end) = memchr(terminator, inner)
         && timeline.first_stamp(&inner[..end]).is_none()
     {
-        reporter.report(Finding::LineEnd(copy(&inner[..end])))?;
         inner = &inner[end + 1..];
+    }
+    if let undated @ [_, ..] = &lines[..lines.len() - inner.len()] {
+        reporter.report(Finding::Loose(Bytes::copy_from_slice(undated)))?;
     }
     let dater = timeline.map(|timeline| Dater::new(timeline, inner, terminator));
     let last_time = dater.as_ref().and_then(|dater| dater.last_stamp(0..inner.len()));
@@ -68,10 +81,7 @@ pub(super) fn scan(
     };
     reporter.report(finding)?;
     last_time.map_or(Ok(()), |time| reporter.report(Finding::Time(time)))?;
-    match failure {
-        Some(error) => Err(error.into()),
-        None => reporter.report(Finding::Fragment(copy(&text[last + 1..]))),
-    }
+    failure.map_or(Ok(()), |error| Err(error.into()))
 }
 
 /// The matcher knows one terminator, so the other line end is rewritten to it.
@@ -126,7 +136,7 @@ impl LineWriter<'_, '_> {
         if invert {
             self.select(other_start..self.text.len())?;
         }
-        if !self.want.is_count() {
+        if self.want.is_text() {
             self.cross_gap(self.text.len())?;
         }
         Ok((Finding::Inner { selected: self.selected, extent: self.at }, failure))
@@ -135,10 +145,13 @@ impl LineWriter<'_, '_> {
     /// Takes those of the `lines` that lie in the period, if there is one.
     fn select(&mut self, mut lines: Range<usize>) -> Result<(), Halt> {
         while let Some(dater) = self.dater.as_mut().filter(|_| !lines.is_empty()) {
-            match dater.take_line(&mut lines) {
-                Some(_) if self.want.is_count() => self.selected += 1,
-                Some(line) => self.write_selected(line)?,
-                None => {}
+            let Some(line) = dater.take_line(&mut lines) else { continue };
+            if let Want::Times { step, .. } = self.want {
+                self.reporter.count_in(step, dater.clock());
+            }
+            match self.want.is_text() {
+                true => self.write_selected(line)?,
+                false => self.selected += 1,
             }
         }
         self.write_selected(lines)

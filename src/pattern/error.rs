@@ -27,6 +27,12 @@ impl PatternError {
     pub(crate) fn faults(&self) -> &[BadPattern] {
         &self.0
     }
+
+    /// For patterns that are not the usual ones, but the value of the option `role`.
+    pub(crate) fn in_role(mut self, role: &'static str) -> Self {
+        self.0.iter_mut().for_each(|bad| bad.role = Some(role));
+        self
+    }
 }
 
 impl From<BadPattern> for PatternError {
@@ -49,6 +55,7 @@ pub(crate) struct BadPattern {
     cause: Cow<'static, str>,
     /// The pattern's place in the list, from 1. It is left out if there is no other.
     pub(crate) number: Option<usize>,
+    pub(crate) role: Option<&'static str>,
     before: String,
     after: String,
 }
@@ -65,7 +72,13 @@ impl BadPattern {
         if after.len() > EXCERPT_RADIUS {
             after.splice(EXCERPT_RADIUS.., ["...".to_owned()]);
         }
-        Self { cause: fault.cause, number, before: before.concat(), after: after.concat() }
+        Self {
+            cause: fault.cause,
+            number,
+            role: None,
+            before: before.concat(),
+            after: after.concat(),
+        }
     }
 }
 
@@ -84,6 +97,9 @@ fn printable(bytes: &[u8]) -> Vec<String> {
 
 impl Display for BadPattern {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(role) = self.role {
+            write!(formatter, "{role}: ")?;
+        }
         formatter.write_str(&self.cause)?;
         if let Some(number) = self.number {
             write!(formatter, " in pattern {number}")?;

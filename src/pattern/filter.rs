@@ -77,6 +77,25 @@ pub(super) fn matches_of(tree: &Node, options: &PatternOptions) -> Hir {
     Lowering::new(tree, &PatternOptions { crlf: false, ..*options }).lower(tree, Place::INSIDE)
 }
 
+/// HIR for each match together with the text that it looks ahead or behind at. `None` unless the
+/// tree is regular but for such looks at its ends.
+pub(super) fn text_around_matches(tree: &Node, options: &PatternOptions) -> Option<Hir> {
+    let mut items = match tree {
+        Node::Concat(items) => items.clone(),
+        _ => vec![tree.clone()],
+    };
+    if let Some(Node::Behind(sub)) = items.first() {
+        items[0] = (**sub).clone();
+    }
+    if let Some(Node::Ahead(sub)) = items.last() {
+        *items.last_mut()? = (**sub).clone();
+    }
+    let whole = Node::Concat(items);
+    let [before, after] =
+        options.edges().map_or([Hir::empty(), Hir::empty()], |it| it.map(Hir::look));
+    whole.is_regular().then(|| Hir::concat(vec![before, matches_of(&whole, options), after]))
+}
+
 /// HIR with a match wherever one of the tree starts. For a huge tree it matches everywhere.
 pub(super) fn starts_of(tree: &Node, options: &PatternOptions) -> Hir {
     let tree = if tree.is_huge() { &Node::EMPTY } else { tree };

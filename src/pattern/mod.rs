@@ -7,6 +7,7 @@
 mod backtrack;
 mod case;
 mod chars;
+mod conjunction;
 mod error;
 mod filter;
 mod list;
@@ -26,6 +27,8 @@ use regex_syntax::hir::{Hir, Look};
 
 use self::case::Case;
 use self::chars::{Encoding, ascii_look};
+use self::conjunction::Conjunction;
+pub(crate) use self::conjunction::{Condition, Term};
 pub(crate) use self::error::PatternError;
 pub(crate) use self::filter::Filter;
 use self::list::StringList;
@@ -33,6 +36,7 @@ pub(crate) use self::list::split_lines;
 pub(crate) use self::literals::{Literal, Need};
 pub(crate) use self::matcher::{Failure, Matcher};
 use self::matcher::{Regex, Strings};
+use self::nfa::Sieve;
 pub(crate) use self::syntax::MAX_STRING_BYTES;
 use self::words::WordRule;
 use crate::system::{Collation, Locale};
@@ -134,6 +138,7 @@ pub(crate) struct Pattern {
 enum Compiled {
     Regex(Box<Regex>),
     Strings(Box<Strings>),
+    Conjunction(Box<Conjunction>),
 }
 
 impl Pattern {
@@ -176,6 +181,7 @@ impl Pattern {
         let build = || match &self.compiled {
             Compiled::Regex(regex) => regex.filter(),
             Compiled::Strings(strings) => strings.filter(),
+            Compiled::Conjunction(conjunction) => conjunction.filter(),
         };
         self.filter.get_or_init(build).as_ref()
     }
@@ -185,6 +191,7 @@ impl Pattern {
         match &self.compiled {
             Compiled::Regex(regex) => regex.need(),
             Compiled::Strings(_) => None,
+            Compiled::Conjunction(conjunction) => Some(conjunction.need()),
         }
     }
 
@@ -203,6 +210,19 @@ impl Pattern {
             &PatternOptions { syntax: Syntax::Fixed, ..self.options },
         )
         .ok()
+    }
+
+    /// Finds the parts of a line in which [`Matcher::spans`] may find something. `None` if what it
+    /// finds can depend on text far away.
+    pub(crate) fn sieve(&self) -> Option<Sieve> {
+        match &self.compiled {
+            Compiled::Regex(regex) => regex.sieve(),
+            Compiled::Strings(_) => None,
+            Compiled::Conjunction(conjunction) => match conjunction.shown()[..] {
+                [only] => only.sieve(),
+                _ => None,
+            },
+        }
     }
 
     /// A matcher for one thread. What it needs is compiled on first use, once for all threads.

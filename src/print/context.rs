@@ -47,7 +47,7 @@ impl LeadingContext {
         self.lines.iter().map(move |&Held { number, offset, len, mark_len }| {
             let text;
             (text, rest) = rest.split_at(len);
-            Line { number, offset, text, mark_len, selected: false }
+            Line { number, offset, text, mark_len, selected: false, is_continued: false }
         })
     }
 

@@ -9,10 +9,17 @@ use base64::prelude::{BASE64_STANDARD, Engine as _};
 
 use crate::search::Line;
 
-pub(super) fn line(name: &[u8], line: &Line, spans: &[Range<usize>], out: &mut Vec<u8>) {
+pub(super) fn line(
+    name: &[u8],
+    line: &Line,
+    record: Option<u64>,
+    spans: &[Range<usize>],
+    out: &mut Vec<u8>,
+) {
     begin(if line.selected { "match" } else { "context" }, name, out);
     number(r#","line":"#, line.number, out);
     number(r#","offset":"#, line.offset, out);
+    record.into_iter().for_each(|record| number(r#","record":"#, record, out));
     bytes("text", line.text, out);
     out.extend_from_slice(br#","matches":["#);
     for (index, span) in spans.iter().enumerate() {
@@ -38,6 +45,18 @@ pub(super) fn listing(name: &[u8], matched: bool, out: &mut Vec<u8>) {
 /// Stands for the selected lines of a binary file.
 pub(super) fn binary(name: &[u8], out: &mut Vec<u8>) {
     begin("binary", name, out);
+    out.extend_from_slice(b"}\n");
+}
+
+pub(super) fn tally_row(text: &[u8], count: u64, out: &mut Vec<u8>) {
+    number(r#"{"type":"tally","count":"#, count, out);
+    bytes("text", text, out);
+    out.extend_from_slice(b"}\n");
+}
+
+pub(super) fn histogram_row(time: &str, count: u64, out: &mut Vec<u8>) {
+    append(&[r#"{"type":"histogram","time":""#, time], out);
+    number(r#"","count":"#, count, out);
     out.extend_from_slice(b"}\n");
 }
 

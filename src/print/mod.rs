@@ -10,13 +10,17 @@ mod json;
 mod palette;
 mod printer;
 mod spans;
+mod tallier;
 #[cfg(test)]
 mod tests;
+mod totals;
 
 pub(crate) use excerpt::Excerpter;
 pub(crate) use grep::GrepStyle;
 pub(crate) use palette::Palette;
-pub(crate) use printer::{LineOptions, Output, Printer};
+pub(crate) use printer::{LineOptions, Output, Printed, Printer};
+pub(crate) use tallier::{SharedTally, Tallier};
+pub(crate) use totals::{Bars, print_histogram, print_tally};
 
 /// How a run's results are written.
 #[derive(Debug)]

@@ -12,7 +12,7 @@ use crate::pattern::Pattern;
 use crate::search::{Line, Sink};
 
 /// Bytes are passed on once there are this many: what a pipe holds.
-const CHUNK: usize = 64 << 10;
+pub(super) const CHUNK: usize = 64 << 10;
 
 /// Where one file's printed bytes go.
 pub(crate) trait Output: Send {
@@ -35,6 +35,7 @@ pub(crate) struct LineOptions {
     pub(crate) after: Option<u64>,
     pub(crate) max_count: Option<u64>,
     pub(crate) invert: bool,
+    pub(crate) by_records: bool,
 }
 
 /// What a printer did.
@@ -70,7 +71,7 @@ impl<'a> Printer<'a> {
     ) -> Self {
         let layout = match style {
             Style::Grep(style) => Layout::Grep(GrepLayout::new(style, name, text_len)),
-            Style::Json => Layout::Json { name },
+            Style::Json => Layout::Json { name, by_records: options.by_records, record: None },
         };
         let writer = LineWriter {
             style,
@@ -109,7 +110,7 @@ impl<'a> Printer<'a> {
             self.trailing_end = line.number.saturating_add(self.options.after.unwrap_or(0));
             self.last_selected = Some(line.number);
         }
-        self.selected += 1;
+        self.selected += u64::from(!line.is_continued);
         self.writer.write(line)
     }
 
@@ -175,7 +176,12 @@ impl Sink for Printer<'_> {
 
 enum Layout<'a> {
     Grep(GrepLayout<'a>),
-    Json { name: &'a [u8] },
+    /// `record` is the number of the first line of the record that is being written.
+    Json {
+        name: &'a [u8],
+        by_records: bool,
+        record: Option<u64>,
+    },
 }
 
 /// Lays lines out in a buffer, and empties it into the output.
@@ -192,10 +198,12 @@ struct LineWriter<'a> {
 impl LineWriter<'_> {
     #[inline]
     fn write(&mut self, line: &Line) -> Result<()> {
-        let is_written = match &self.layout {
+        let is_written = match &mut self.layout {
             Layout::Grep(layout) => layout.line(line, &mut self.finder, &mut self.buffer)?,
-            Layout::Json { name } => {
-                json::line(name, line, self.finder.find(line)?, &mut self.buffer);
+            Layout::Json { name, by_records, record } => {
+                let own = record.or(by_records.then_some(line.number));
+                *record = own.filter(|_| line.is_continued);
+                json::line(name, line, own, self.finder.find(line)?, &mut self.buffer);
                 true
             }
         };
@@ -212,7 +220,7 @@ impl LineWriter<'_> {
 
     fn withhold_binary(&mut self) {
         self.withheld = true;
-        if let Layout::Json { name } = self.layout {
+        if let Layout::Json { name, .. } = self.layout {
             json::binary(name, &mut self.buffer);
         }
     }

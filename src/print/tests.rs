@@ -42,6 +42,7 @@ fn print(options: LineOptions, selected: &[bool], delivered: impl Fn(usize) -> b
             text: &text,
             mark_len: 0,
             selected: selected[index],
+            is_continued: false,
         })
     });
     printer.finish();
@@ -70,6 +71,7 @@ fn extra_lines_change_nothing() {
         let mut rng = fastrand::Rng::with_seed(seed);
         let (before, after) = (rng.usize(..4), rng.usize(..4));
         let options = LineOptions {
+            by_records: false,
             before: Some(before as u64),
             after: Some(after as u64),
             max_count: rng.bool().then(|| rng.u64(1..5)),

@@ -52,7 +52,7 @@ impl Binary {
     pub(super) fn needs_first_nul(self, want: Want) -> bool {
         match self {
             Self::Text => false,
-            Self::Detect => !want.is_count(),
+            Self::Detect => want.is_text(),
             Self::Skip => true,
         }
     }

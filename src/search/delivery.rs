@@ -7,9 +7,11 @@ use super::marks::Judgement;
 use super::open_line::OpenLine;
 use super::sink::{Line, Target};
 use super::utf8_filter::Utf8Filter;
-use crate::engine::{Batch, Halt, Want};
+use crate::engine::{Batch, Halt, Query, Tally, Want};
 use crate::error::Error;
 use crate::grammar::{Block, Extent, LineEnds, too_long};
+use crate::threads::lock;
+use crate::time::StepCounts;
 
 /// The caller's end of one search. A method that returns a `Halt` has ended the search.
 pub(super) struct Delivery<'a> {
@@ -20,27 +22,31 @@ pub(super) struct Delivery<'a> {
     on_fault: &'a mut (dyn FnMut(Error) + Send),
     utf8_filter: Utf8Filter,
     is_binary: bool,
+    by_records: bool,
     selected: u64,
+    undated: u64,
     bytes_expanded: u64,
 }
 
 impl<'a> Delivery<'a> {
     pub(super) fn new(
         want: Want,
-        line_ends: LineEnds,
+        query: &Query,
         binary: Binary,
         target: Target<'a>,
         on_fault: &'a mut (dyn FnMut(Error) + Send),
     ) -> Self {
         Self {
             want,
-            line_ends,
+            line_ends: query.line_ends(),
             binary,
             target,
             on_fault,
             utf8_filter: Utf8Filter::default(),
             is_binary: false,
+            by_records: query.records().is_some(),
             selected: 0,
+            undated: 0,
             bytes_expanded: 0,
         }
     }
@@ -51,10 +57,12 @@ impl<'a> Delivery<'a> {
 
     /// The selected lines so far, but no more than a count asked for.
     pub(super) fn selected(&self) -> u64 {
-        match self.want {
-            Want::Count { enough } => self.selected.min(enough),
-            _ => self.selected,
-        }
+        self.selected.min(self.want.enough().unwrap_or(u64::MAX))
+    }
+
+    /// The selected lines that a histogram has no time for.
+    pub(super) fn undated(&self) -> u64 {
+        self.undated
     }
 
     /// The text of compressed lines that had to be expanded for the sink.
@@ -97,18 +105,80 @@ impl<'a> Delivery<'a> {
             terminated.push(line.clone())?;
             terminated.push(Block::Text(vec![self.line_ends.terminator()].into()))?;
             self.excerpt(terminated.take()?)?;
-        } else if let Target::Lines(sink) = &mut self.target
+        } else if let Some(sink) = self.target.sink()
             && (selected || self.want.has_context())
         {
             if !matches!(line, Block::Text(_)) {
                 self.bytes_expanded = self.bytes_expanded.saturating_add(line.text_len());
             }
             let (number, offset, text) = (at.lines.wrapping_add(1), at.bytes, &line.to_line()?);
-            if sink.line(Line { number, offset, text, mark_len, selected }).is_break() {
+            if sink
+                .line(Line { number, offset, text, mark_len, selected, is_continued: false })
+                .is_break()
+            {
                 return self.stop_after(selected.into());
             }
         }
         self.count(selected.into())
+    }
+
+    /// Takes a selected record that starts at `at`. Each of its lines has its terminator.
+    pub(super) fn record(
+        &mut self,
+        record: &[u8],
+        mut at: Extent,
+        mut mark_len: usize,
+    ) -> Result<(), Halt> {
+        let (terminator, end) =
+            (self.line_ends.terminator(), at.bytes.wrapping_add(record.len() as u64));
+        let Some(sink) = self.target.sink() else { return self.count(1) };
+        for text in record[..record.len() - 1].split(|&byte| byte == terminator) {
+            let (number, offset, mark_len) =
+                (at.lines.wrapping_add(1), at.bytes, std::mem::take(&mut mark_len));
+            at += Extent { bytes: text.len() as u64 + 1, lines: 1 };
+            let line = Line {
+                number,
+                offset,
+                text,
+                mark_len,
+                selected: true,
+                is_continued: at.bytes != end,
+            };
+            if sink.line(line).is_break() {
+                return self.stop_after(1);
+            }
+        }
+        self.count(1)
+    }
+
+    /// Takes selected lines that are counted apart from this. If the search ends here, they count as
+    /// one, so that the input is still a match.
+    pub(super) fn tally(&mut self, tally: &Tally) -> Result<(), Halt> {
+        let Target::Tally(sink) = &mut self.target else { return Ok(()) };
+        if sink.tally(tally).is_break() { self.stop_after(1) } else { Ok(()) }
+    }
+
+    /// Takes the times of selected lines that are yet to be counted. The undated ones get `time_before`.
+    pub(super) fn times(
+        &mut self,
+        mut counts: StepCounts,
+        time_before: Option<i64>,
+    ) -> Result<(), Halt> {
+        let Target::Histogram(histogram) = self.target else { return Ok(()) };
+        counts.truncate(self.want.enough().map_or(u64::MAX, |enough| enough - self.selected));
+        if let undated @ 1.. = std::mem::take(&mut counts.undated) {
+            counts.add(time_before, undated);
+        }
+        self.undated += counts.undated;
+        Ok(lock(histogram).merge(&counts)?)
+    }
+
+    /// The same for one line or record.
+    pub(super) fn one_at(&mut self, time: Option<i64>) -> Result<(), Halt> {
+        let Want::Times { step, .. } = self.want else { return Ok(()) };
+        let mut counts = StepCounts::new(step);
+        counts.add(time, 1);
+        self.times(counts, None)
     }
 
     /// Takes some of a block's inner lines, the first of which starts at `origin`.
@@ -125,10 +195,14 @@ impl<'a> Delivery<'a> {
                 && let Some(end) = ends.next()
             {
                 let (text, selected) = (&batch.text[start..end], run.selected);
-                selected_lines += u64::from(selected);
+                let is_continued = self.by_records && end + 1 < run.text_end;
+                selected_lines += u64::from(selected && !is_continued);
                 let (number, offset) = (at.lines.wrapping_add(1), at.bytes);
-                if sink.line(Line { number, offset, text, mark_len: 0, selected }).is_break() {
-                    return self.stop_after(selected_lines);
+                if sink
+                    .line(Line { number, offset, text, mark_len: 0, selected, is_continued })
+                    .is_break()
+                {
+                    return self.stop_after(selected_lines + u64::from(is_continued));
                 }
                 at += Extent { bytes: text.len() as u64 + 1, lines: 1 };
                 start = end + 1;
@@ -165,8 +239,8 @@ impl<'a> Delivery<'a> {
 
     fn count(&mut self, selected: u64) -> Result<(), Halt> {
         self.selected = self.selected.checked_add(selected).ok_or_else(too_long)?;
-        match self.want {
-            Want::Count { enough } if self.selected >= enough => Err(Halt::Satisfied),
+        match self.want.enough() {
+            Some(enough) if self.selected >= enough => Err(Halt::Satisfied),
             _ => Ok(()),
         }
     }

@@ -1,7 +1,7 @@
 //! Drives an input through its format and the engine on threads, and hands on the results in order.
 //!
 //! `planner` leaves out the blocks that their index rules out, and workers search the others in any
-//! order. The assembler takes their findings in order and joins the lines that cross blocks.
+//! order. The assembler takes their findings in order and joins the lines and records that cross blocks.
 //! `delivery` counts the lines and hands them to the sink. The others ask `marks` what a byte-order
 //! mark means, and `binary` what a NUL means.
 
@@ -10,6 +10,7 @@ mod binary;
 mod delivery;
 mod encoding;
 mod feed;
+mod forwarder;
 mod marks;
 mod open_line;
 mod planner;
@@ -22,8 +23,8 @@ mod utf16;
 mod utf8_filter;
 mod work;
 
-use std::sync::OnceLock;
 use std::sync::atomic::AtomicBool;
+use std::sync::{Mutex, OnceLock};
 use std::time::SystemTime;
 
 use self::assembler::{Assembler, Event};
@@ -38,16 +39,16 @@ use self::pool::Pool;
 pub(crate) use self::shard::Shard;
 use self::shard::Share;
 use self::sink::Target;
-pub(crate) use self::sink::{ExcerptSink, Line, Sink};
-use self::work::{Plan, pass_over};
+pub(crate) use self::sink::{ExcerptSink, Line, Sink, TallySink};
+use self::work::{Plan, Tools, pass_over};
 use crate::engine::{Context, Halt, Query, Want};
-pub(crate) use crate::engine::{Stats, Strategy};
+pub(crate) use crate::engine::{RecordStart, Stats, Strategy, Tally, Unit};
 use crate::error::{Error, Result};
 use crate::format::{Reader, SearchNeeds};
 use crate::grammar::Block;
 use crate::pattern::Pattern;
-use crate::threads::in_order;
-use crate::time::Period;
+use crate::threads::{in_order, lock};
+use crate::time::{Histogram, Period};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct SearchOptions {
@@ -74,7 +75,10 @@ pub(crate) struct Run {
 /// How the search of one input went.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Outcome {
+    /// Lines, or records.
     pub(crate) selected: u64,
+    /// Those of them that a histogram leaves out, as they come before the first timestamp.
+    pub(crate) undated: u64,
     /// `None` if the search met no first line.
     pub(crate) first_line_ends_in_crlf: Option<bool>,
     /// The text was UTF-16, so offsets are not those of the stored bytes.
@@ -122,6 +126,14 @@ impl<'p> Searcher<'p> {
         Self { period, ..self }
     }
 
+    /// Selects whole records, without context or shards. Timestamps are read as the period says.
+    pub(crate) fn by_records(self, start: Option<RecordStart<'p>>) -> Self {
+        match start {
+            Some(start) => Self { query: self.query.for_records(start), ..self },
+            None => self,
+        }
+    }
+
     fn needles(&self) -> Option<&Needles> {
         self.needles.get_or_init(|| Needles::of(self.query.pattern())).as_ref()
     }
@@ -150,6 +162,39 @@ impl<'p> Searcher<'p> {
         let want = Want::Lines(Context { before, after });
         let opened = self.open(reader, run, want);
         self.search(opened, run.threads, want, Target::Lines(sink), &mut on_fault)
+    }
+
+    /// Hands the selected lines to `sink`, for the most part as tallies that the threads have made.
+    pub(crate) fn tally(
+        &self,
+        reader: Reader,
+        run: Run,
+        unit: Unit,
+        sink: &mut dyn TallySink,
+        mut on_fault: impl FnMut(Error) + Send,
+    ) -> Outcome {
+        let want = Want::Tally(unit);
+        self.search(
+            self.open(reader, run, want),
+            run.threads,
+            want,
+            Target::Tally(sink),
+            &mut on_fault,
+        )
+    }
+
+    /// Adds the selected lines, up to `limit`, to `histogram`. The searcher must have a period.
+    pub(crate) fn histogram(
+        &self,
+        reader: Reader,
+        run: Run,
+        limit: Option<u64>,
+        histogram: &Mutex<Histogram>,
+        mut on_fault: impl FnMut(Error) + Send,
+    ) -> Outcome {
+        let want = Want::Times { step: lock(histogram).step(), enough: limit.unwrap_or(u64::MAX) };
+        let target = Target::Histogram(histogram);
+        self.search(self.open(reader, run, want), run.threads, want, target, &mut on_fault)
     }
 
     /// Hands the selected lines to `sink` without expanding them, in time that follows the
@@ -187,6 +232,7 @@ impl<'p> Searcher<'p> {
         let (is_sparse, terminator) = (reader.is_sparse(), self.query.line_ends().terminator());
         let counts_all = want == Want::COUNT_ALL
             && self.period.is_none()
+            && self.query.records().is_none()
             && !self.options.binary.needs_first_nul(want);
         let needs = SearchNeeds { terminator, decodes_utf16: self.marks.are_honoured, counts_all };
         let opened = self.inspect_start(Feed::new(reader, run.threads, needs)?, is_sparse, want)?;
@@ -215,8 +261,9 @@ impl<'p> Searcher<'p> {
                 return Outcome::default();
             }
         };
-        let delivery =
-            Delivery::new(want, self.query.line_ends(), self.options.binary, target, on_fault);
+        let histogram =
+            if let Target::Histogram(histogram) = target { Some(histogram) } else { None };
+        let delivery = Delivery::new(want, &self.query, self.options.binary, target, on_fault);
         let timeline =
             self.period.map(|period| period.timeline(modified.unwrap_or_else(SystemTime::now)));
         let mut assembler = Assembler::new(self, timeline, delivery);
@@ -233,6 +280,7 @@ impl<'p> Searcher<'p> {
         let plan = Plan {
             want,
             timeline,
+            histogram,
             is_whole_text,
             has_spare_thread,
             nul_finder: NulFinder::new(known, self.options.binary, want),
@@ -241,18 +289,18 @@ impl<'p> Searcher<'p> {
         in_order(
             threads,
             (1..).zip(planner),
-            || self.workers.lease(&self.query),
-            |worker, (number, task), outlet| {
+            || Tools::new(self),
+            |tools, (number, task), outlet| {
                 let result = match task {
                     Task::Search(job, advice) => {
-                        self.work(worker, &plan, number, job, advice, outlet)
+                        self.work(tools, &plan, number, job, advice, outlet)
                     }
-                    Task::Pass(passed) => pass_over(worker, passed, outlet),
+                    Task::Pass(passed) => pass_over(&mut tools.worker, passed, outlet),
                 };
                 if let Err(Halt::Failed(error)) = result {
                     let _ = outlet.send(Event::Fault(error), 0);
                 }
-                let _ = outlet.send(Event::Done(std::mem::take(&mut worker.stats)), 0);
+                let _ = outlet.send(Event::Done(std::mem::take(&mut tools.worker.stats)), 0);
             },
             |event| {
                 let flow = assembler.accept(event);

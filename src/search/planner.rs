@@ -7,9 +7,9 @@ use std::collections::VecDeque;
 
 use super::Searcher;
 use super::feed::{Feed, Job};
-use crate::engine::{Stats, Strategy, TimeMap, Want};
+use crate::engine::{RecordStart, Stats, Strategy, TimeMap, Want};
 use crate::error::Result;
-use crate::format::slp::{Frame, Index, Needle};
+use crate::format::slp::{Frame, Index, Needle, Stretch};
 use crate::grammar::Extent;
 use crate::pattern::{Literal, Need, Pattern};
 use crate::time::{Overlap, Stamp, Timeline};
@@ -72,6 +72,8 @@ pub(super) struct Passed {
     /// Under `-v`, a count takes all the lines of a block without a match.
     pub(super) selected: u64,
     pub(super) last_time: Option<Stamp>,
+    /// In a search for records, the blocks themselves: a record may reach into them.
+    pub(super) frames: Vec<Frame>,
     pub(super) stats: Stats,
 }
 
@@ -176,6 +178,7 @@ impl<'a, 'p> Planner<'a, 'p> {
             passed.extent += next.extent;
             passed.selected += next.selected;
             passed.last_time = next.last_time.or(passed.last_time);
+            passed.frames.extend(next.frames);
             passed.stats += next.stats;
         }
         let is_due = |passed: &mut Passed| {
@@ -200,19 +203,25 @@ impl<'a, 'p> Planner<'a, 'p> {
         let Searcher { options, query, .. } = self.searcher;
         let is_first = frame.start().bytes == 0;
         let is_usable = options.strategy == Strategy::Auto
-            && query.line_ends().terminator() == b'\n'
-            && (frame.follows_newline() || is_first)
-            && frame.traits().ends_line
-            && frame.traits().first_nul.is_none()
+            && self.searcher.is_whole_lines(frame)
             && frame.index_len() > 0;
         let has_question = || self.timeline.is_some() || self.searcher.needles().is_some();
         if !(is_usable && has_question()) {
             return Ok(None);
         }
         let (mut index, mut advice) = (frame.index()?, Advice::default());
-        let overlap = match self.timeline {
-            Some(timeline) => self.date(timeline, &mut index, frame, time_before, &mut advice)?,
-            None => Overlap::All,
+        let record_start = query.records().map(|records| records.start);
+        let overlap = match (self.timeline, record_start) {
+            (None, None) => Overlap::All,
+            // Such a record may have its time in one block and its match in the next.
+            (None, Some(_)) | (_, Some(RecordStart::Pattern(_))) => Overlap::Some,
+            (Some(timeline), None) => {
+                self.date(timeline, &mut index, frame, time_before, &mut advice)?
+            }
+            // Records are dated as they are read, and are not counted from a header.
+            (Some(timeline), Some(RecordStart::Timestamp)) => self
+                .date(timeline, &mut index, frame, time_before, &mut Advice::default())?
+                .with(Overlap::None),
         };
         let lacks_match = overlap != Overlap::None && self.lacks_match(&mut index, &mut advice)?;
         let selected = match (overlap, lacks_match, options.invert) {
@@ -224,7 +233,9 @@ impl<'a, 'p> Planner<'a, 'p> {
         advice.bytes_read = index.bytes_read();
         let last_time = index.times().and_then(|times| times.last);
         // The blocks after it may need its last time, which only its text could tell.
-        let selected = selected.filter(|_| self.timeline.is_none() || self.time_so_far.is_some());
+        let selected = selected.filter(|_| {
+            self.timeline.is_none() || self.time_so_far.is_some() || record_start.is_some()
+        });
         let stats = Stats {
             passed_blocks: 1,
             bytes_stored: frame.stored_len(),
@@ -236,6 +247,7 @@ impl<'a, 'p> Planner<'a, 'p> {
             extent: frame.extent(),
             selected,
             last_time,
+            frames: Vec::from_iter(record_start.map(|_| frame.clone())),
             stats,
         });
         Ok(Some((advice, passed)))
@@ -255,19 +267,21 @@ impl<'a, 'p> Planner<'a, 'p> {
         self.time_so_far = times.last.map(Some).or(time_before);
         let start_is_inside = match (times.starts_undated, time_before) {
             (false, _) => None,
-            (true, Some(time)) => Some(time.is_some_and(|time| timeline.contains(time))),
-            (true, None) => return Ok(Overlap::Some),
+            (true, None) if timeline.has_limits() => return Ok(Overlap::Some),
+            (true, time) => Some(timeline.admits(time.flatten())),
         };
         let parts =
             timeline.overlap(&times.bounds).into_iter().chain(start_is_inside.map(Overlap::from));
         let overlap = parts.reduce(Overlap::with).unwrap_or(Overlap::Some);
-        if overlap == Overlap::All {
+        let (lines, wants_times) = (frame.extent().lines, matches!(self.want, Want::Times { .. }));
+        if overlap == Overlap::All && !wants_times {
             advice.times = TimeAdvice::Inside(times.last);
-        } else if (overlap == Overlap::Some || self.want.has_context())
-            && let Some(stretches) = index.stretches(frame.extent().lines)?
-        {
-            advice.times =
-                TimeAdvice::Map(TimeMap { stretches, start_is_inside, last: times.last });
+        } else if overlap != Overlap::None || self.want.has_context() {
+            let whole = || wants_times.then(|| vec![Stretch { lines, bounds: times.bounds }]);
+            if let Some(stretches) = index.stretches(lines)?.or_else(whole) {
+                advice.times =
+                    TimeAdvice::Map(TimeMap { stretches, start_is_inside, last: times.last });
+            }
         }
         Ok(overlap)
     }

@@ -1,8 +1,11 @@
 //! The receiving end of a search for lines.
 
 use std::ops::ControlFlow;
+use std::sync::Mutex;
 
+use crate::engine::Tally;
 use crate::grammar::Block;
+use crate::time::Histogram;
 
 /// One line of the text, without its terminator.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +19,8 @@ pub(crate) struct Line<'a> {
     pub(crate) mark_len: usize,
     /// If not, it is offered as context.
     pub(crate) selected: bool,
+    /// It is not the last line of a record, so it does not count.
+    pub(crate) is_continued: bool,
 }
 
 /// Receives, in order, every selected line and at least the lines of context asked for.
@@ -28,6 +33,12 @@ pub(crate) trait Sink: Send {
 
     /// The next line may be long in coming, so this is a good time to flush.
     fn pause(&mut self) {}
+}
+
+/// Receives most of the selected lines as tallies, and the rest one by one.
+pub(crate) trait TallySink: Sink {
+    /// `Break` ends the search.
+    fn tally(&mut self, tally: &Tally) -> ControlFlow<()>;
 }
 
 /// Receives the selected lines, with their terminators, as blocks cut from the input's.
@@ -47,12 +58,24 @@ pub(super) enum Target<'a> {
     Count,
     Lines(&'a mut dyn Sink),
     Excerpt { sink: &'a mut dyn ExcerptSink, only_utf8: bool },
+    Tally(&'a mut dyn TallySink),
+    Histogram(&'a Mutex<Histogram>),
 }
 
 impl Target<'_> {
+    /// The sink for single lines, if there is one.
+    pub(super) fn sink(&mut self) -> Option<&mut dyn Sink> {
+        match self {
+            Self::Lines(sink) => Some(*sink),
+            Self::Tally(sink) => Some(*sink),
+            _ => None,
+        }
+    }
+
     pub(super) fn binary(&mut self) {
         match self {
-            Self::Count => {}
+            Self::Count | Self::Histogram(_) => {}
+            Self::Tally(sink) => sink.binary(),
             Self::Lines(sink) => sink.binary(),
             Self::Excerpt { sink, .. } => sink.binary(),
         }

@@ -313,7 +313,7 @@ fn a_false_length_never_panics_or_changes_a_line() {
             let target = match want {
                 Want::Count { .. } => Target::Count,
                 Want::Lines(_) => Target::Lines(&mut sink),
-                Want::Excerpt => Target::Excerpt { sink: &mut sink, only_utf8: false },
+                _ => Target::Excerpt { sink: &mut sink, only_utf8: false },
             };
             let opened = Ok(Feed::of(vec![block.clone(); 3]).into());
             searcher.search(opened, 1, want, target, &mut |_| ());

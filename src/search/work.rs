@@ -1,23 +1,28 @@
 //! What a thread does with one task of the planner's, and the events that it sends the assembler.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Searcher;
 use super::assembler::Event;
 use super::binary::{self, NulFinder};
 use super::feed::Job;
+use super::forwarder::Forwarder;
 use super::planner::{Advice, Passed, TimeAdvice};
+use super::pool::Lease;
 use crate::engine::{Dating, Finding, Halt, Hints, Want, Worker};
 use crate::format::slp::{Content, Frame};
 use crate::format::{Part, has_packed_data};
 use crate::grammar::{Block, Extent};
-use crate::threads::Outlet;
-use crate::time::Timeline;
+use crate::pattern::Matcher;
+use crate::threads::{Outlet, lock};
+use crate::time::{Histogram, Timeline};
 
 /// What the jobs of one search share.
 pub(super) struct Plan<'a> {
     pub(super) want: Want,
     pub(super) timeline: Option<&'a Timeline<'a>>,
+    pub(super) histogram: Option<&'a Mutex<Histogram>>,
     /// The text is a single block. Worked out only if context is wanted.
     pub(super) is_whole_text: bool,
     pub(super) has_spare_thread: bool,
@@ -25,18 +30,44 @@ pub(super) struct Plan<'a> {
     pub(super) has_packed_data: AtomicBool,
 }
 
+impl Plan<'_> {
+    /// A histogram's step grows as lines come in, and a longer one is less work.
+    fn current_want(&self) -> Want {
+        match (self.want, self.histogram) {
+            (Want::Times { enough, .. }, Some(histogram)) => {
+                Want::Times { step: lock(histogram).step(), enough }
+            }
+            _ => self.want,
+        }
+    }
+}
+
+/// What one thread searches with.
+pub(super) struct Tools<'a, 'p> {
+    pub(super) worker: Lease<'a, 'p>,
+    /// Finds the matches that are tallied.
+    matcher: Matcher<'p>,
+}
+
+impl<'a, 'p> Tools<'a, 'p> {
+    pub(super) fn new(Searcher { query, workers, .. }: &'a Searcher<'p>) -> Self {
+        let pattern = query.records().map_or(query.pattern(), |records| records.pattern);
+        Self { worker: workers.lease(query), matcher: pattern.matcher() }
+    }
+}
+
 impl Searcher<'_> {
     /// Searches the block of job `number`, and sends the assembler what it finds.
     pub(super) fn work(
         &self,
-        worker: &mut Worker,
+        Tools { worker, matcher }: &mut Tools,
         plan: &Plan,
         number: u64,
         job: Job,
         advice: Advice,
         outlet: &Outlet<Event>,
     ) -> Result<(), Halt> {
-        let send = |event| send(outlet, event);
+        let (send, want) = (|event| send(outlet, event), plan.current_want());
         let dating = plan.timeline.and_then(|timeline| match &advice.times {
             TimeAdvice::Unknown => Some(Dating { timeline, map: None }),
             TimeAdvice::Map(map) => Some(Dating { timeline, map: Some(map) }),
@@ -44,20 +75,23 @@ impl Searcher<'_> {
         });
         let narrowed =
             advice.strings.as_ref().and_then(|places| self.query.pattern().narrowed(places));
-        let search = |worker: &mut Worker, content: &Content, hints| {
-            let report = &mut |finding: Finding| {
-                let weight = finding.weight();
-                outlet.send(Event::Found(finding), weight)
+        let frame = job.frame().cloned();
+        let mut search = |worker: &mut Worker, content: &Content, hints| {
+            let line_ends = self.query.line_ends();
+            let mut forwarder = Forwarder::new(outlet, frame.as_ref(), want, line_ends, matcher);
+            let (hints, report) =
+                (Hints { dating, ..hints }, &mut |finding| forwarder.take(finding));
+            let result = match &narrowed {
+                None => worker.search(&self.query, content, hints, want, report),
+                Some(pattern) => {
+                    let query = self.query.for_pattern(pattern);
+                    let mut own_worker = Worker::new(&query);
+                    let result = own_worker.search(&query, content, hints, want, report);
+                    worker.stats += own_worker.stats;
+                    result
+                }
             };
-            let hints = Hints { dating, ..hints };
-            let Some(pattern) = &narrowed else {
-                return worker.search(&self.query, content, hints, plan.want, report);
-            };
-            let query = self.query.for_pattern(pattern);
-            let mut own_worker = Worker::new(&query);
-            let result = own_worker.search(&query, content, hints, plan.want, report);
-            worker.stats += own_worker.stats;
-            result
+            forwarder.finish().and(result)
         };
         let part = job.0?;
         if let Part::Trees(trees) = &part
@@ -65,7 +99,6 @@ impl Searcher<'_> {
         {
             return findings.into_iter().try_for_each(|finding| send(Event::Found(finding)));
         }
-        let frame = part.frame().cloned();
         let (content, fault_after) = part.salvage()?;
         let mut line_count = None;
         if let Some(frame) = &frame {
@@ -98,6 +131,9 @@ impl Searcher<'_> {
                     is_whole_text,
                     may_select_first_line,
                     starts_line,
+                    may_leave_unread: frame
+                        .as_ref()
+                        .is_some_and(|frame| self.is_whole_lines(frame)),
                     has_spare_thread: plan.has_spare_thread,
                     dating,
                 };
@@ -117,6 +153,14 @@ impl Searcher<'_> {
         }
         result.and(fault_after.map_or(Ok(()), |fault| Err(fault.into())))
     }
+
+    /// Whether no line reaches into a block or out of it, and it has no NUL.
+    pub(super) fn is_whole_lines(&self, frame: &Frame) -> bool {
+        self.query.line_ends().terminator() == b'\n'
+            && (frame.follows_newline() || frame.start().bytes == 0)
+            && frame.traits().ends_line
+            && frame.traits().first_nul.is_none()
+    }
 }
 
 fn send(outlet: &Outlet<Event>, event: Event) -> Result<(), Halt> {
@@ -128,9 +172,12 @@ pub(super) fn pass_over(
     passed: Passed,
     outlet: &Outlet<Event>,
 ) -> Result<(), Halt> {
-    let Passed { start, extent, selected, last_time, stats } = passed;
+    let Passed { start, extent, selected, last_time, frames, stats } = passed;
     worker.stats += stats;
-    let findings = [Some(Finding::Inner { selected, extent }), last_time.map(Finding::Time)];
     send(outlet, Event::Start(start))?;
+    if !frames.is_empty() {
+        return frames.into_iter().try_for_each(|frame| send(outlet, Event::Unread(frame)));
+    }
+    let findings = [Some(Finding::Inner { selected, extent }), last_time.map(Finding::Time)];
     findings.into_iter().flatten().try_for_each(|finding| send(outlet, Event::Found(finding)))
 }

@@ -45,6 +45,33 @@ impl Layout {
         }
     }
 
+    /// A regular expression that matches at least each timestamp. `None` for rare fields.
+    pub(super) fn outline(&self) -> Option<String> {
+        let (mut outline, mut rest) = (String::new(), self.format.bytes());
+        while let Some(byte) = rest.next() {
+            // A field passes over white space, but a search never starts at any.
+            let space = if outline.is_empty() { "" } else { r"\s*[+-]?" };
+            outline += &match byte {
+                b'%' => match rest.find(|byte| !b"-_0123456789^#:".contains(byte))? {
+                    b's' => format!(r"{space}\d{{9,}}"),
+                    b'Y' | b'y' | b'm' | b'd' | b'e' | b'j' | b'H' | b'I' | b'k' | b'l' | b'M'
+                    | b'S' | b'f' | b'N' => format!(r"{space}\d+"),
+                    b'F' | b'D' => format!(r"{space}\d+([-/]\s*[+-]?\d+){{2}}"),
+                    b'T' | b'R' => format!(r"{space}\d+(:\s*[+-]?\d+){{1,2}}"),
+                    b'a' | b'A' | b'b' | b'B' | b'h' | b'p' | b'P' => "[A-Za-z]+".into(),
+                    b'z' => r"[Zz+\-][\d:]*".into(),
+                    b'.' if rest.find(|byte| !byte.is_ascii_digit()) == Some(b'f') => {
+                        r"(\.\d*)?".into()
+                    }
+                    _ => return None,
+                },
+                _ if byte.is_ascii_whitespace() => r"\s*".into(),
+                _ => format!(r"\x{byte:02x}"),
+            };
+        }
+        Some(format!("(?-u){outline}"))
+    }
+
     pub(super) fn first_stamp(&self, line: &[u8]) -> Option<Stamp> {
         let read = |at: usize| {
             let in_units = |[before, after]: &[String; 2]| {

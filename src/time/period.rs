@@ -8,11 +8,17 @@ use jiff::{Span, SpanRelativeTo, Timestamp};
 
 use super::bounds::{Bounds, Scale};
 use super::layout::Layout;
-use super::recognise::{first_stamp, whole_stamp};
+use super::recognise::{OUTLINE, first_stamp, whole_stamp};
 use super::stamp::{Stamp, Zone, clock_of, midnight, seconds_of};
 
 const DAY: i64 = 86_400;
 const LAST_NANOSECOND: u32 = 999_999_999;
+const SCALES_OF_ONE_ZONE: [(Scale, Zone); 4] = [
+    (Scale::Unstated, Zone::Unstated),
+    (Scale::Unix, Zone::Unix),
+    (Scale::Yearless, Zone::Yearless),
+    (Scale::LeapDay, Zone::Yearless),
+];
 
 /// One end of a period.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -24,6 +30,9 @@ pub(crate) struct Limit {
 }
 
 impl Limit {
+    /// Stands for any limit without a zone.
+    const ON_CLOCK: Self = Self { at: (0, 0), is_instant: false };
+
     /// Reads a date, a date and time, or an age such as `2h`.
     pub(crate) fn parse(text: &str) -> Result<Self, &'static str> {
         Self::parse_at(text, Timestamp::now()).ok_or(
@@ -60,13 +69,9 @@ pub(crate) struct Period {
 }
 
 impl Period {
-    /// `None` if it has no limit.
-    pub(crate) fn new(
-        since: Option<Limit>,
-        until: Option<Limit>,
-        layout: Option<Layout>,
-    ) -> Option<Self> {
-        since.or(until).map(|_| Self { since, until, layout, local_zone: OnceLock::new() })
+    /// Without limits it holds every line, and only says how their times are read.
+    pub(crate) fn new(since: Option<Limit>, until: Option<Limit>, layout: Option<Layout>) -> Self {
+        Self { since, until, layout, local_zone: OnceLock::new() }
     }
 
     /// For a file that was last changed at `modified`.
@@ -111,6 +116,37 @@ impl Timeline<'_> {
         self.period.layout.is_none()
     }
 
+    pub(crate) fn has_limits(&self) -> bool {
+        self.period.since.or(self.period.until).is_some()
+    }
+
+    /// A regular expression over bytes for all the text that decides what clock a timestamp shows.
+    pub(crate) fn outline(&self) -> Option<String> {
+        self.period.layout.as_ref().map_or(Some(OUTLINE.into()), Layout::outline)
+    }
+
+    /// The seconds on the clock that the line shows, as a limit without a zone compares them.
+    #[inline]
+    pub(crate) fn clock(&self, stamp: Stamp) -> i64 {
+        self.convert(stamp.seconds, stamp.zone, Limit::ON_CLOCK)
+    }
+
+    /// Bounds on that for all the times within `bounds`, if there are any and it can be told.
+    pub(crate) fn clock_range(&self, bounds: &Bounds) -> Option<[i64; 2]> {
+        let scales =
+            SCALES_OF_ONE_ZONE.into_iter().chain([(Scale::ClockWithOffset, Zone::Unstated)]);
+        let ranges = scales.filter_map(|(scale, zone)| {
+            bounds.on(scale).map(|range| self.convert_range(range, zone, Limit::ON_CLOCK))
+        });
+        ranges.reduce(|a, b| a.zip(b).map(|(a, b)| [a[0].min(b[0]), a[1].max(b[1])]))?
+    }
+
+    /// Whether a line with this time, or with none, is to be selected.
+    #[inline]
+    pub(crate) fn admits(&self, time: Option<Stamp>) -> bool {
+        time.map_or(!self.has_limits(), |time| self.contains(time))
+    }
+
     #[inline]
     pub(crate) fn first_stamp(&self, line: &[u8]) -> Option<Stamp> {
         match &self.period.layout {
@@ -131,13 +167,7 @@ impl Timeline<'_> {
         let with_offset = with_offset.map(|(clock, utc)| {
             self.overlap_of(|limit| Some(if limit.is_instant { utc } else { clock }))
         });
-        let scales = [
-            (Scale::Unstated, Zone::Unstated),
-            (Scale::Unix, Zone::Unix),
-            (Scale::Yearless, Zone::Yearless),
-            (Scale::LeapDay, Zone::Yearless),
-        ];
-        let others = scales.into_iter().filter_map(|(scale, zone)| {
+        let others = SCALES_OF_ONE_ZONE.into_iter().filter_map(|(scale, zone)| {
             let range = bounds.on(scale)?;
             Some(self.overlap_of(|limit| self.convert_range(range, zone, limit)))
         });

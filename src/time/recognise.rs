@@ -9,6 +9,17 @@ use crate::bom;
 /// Archives record times with this number. It must change whenever any line would get another time.
 pub(crate) const RULES_VERSION: u8 = 1;
 
+/// Matches at least each timestamp, with all the text that decides what its clock shows but for one
+/// byte on each side. It must change whenever the functions below would read more.
+pub(super) const OUTLINE: &str = r"(?x-u)
+    ^ (\xef\xbb\xbf)? [12]\d{9}
+    | ( \d{4}[-/]\d\d[-/]\d\d[Tt\ ,]
+      | \d\d/[A-Z][a-z]{2}/\d{4}:
+      | (Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)\ {1,2}\d\d?\x20
+      ) \d\d:\d\d (:\d\d([.,]\d+)?)? (\ [AP]M)?
+    | (Mon|Tue|Wed|Thu|Fri|Sat|Sun)\ [A-Z][a-z]{2}\ {1,2}\d\d?\x20
+      \d\d:\d\d (:\d\d([.,]\d+)?)? (\ [AP]M)? (\ [^\ ]*){0,2}";
+
 const MONTHS: [[u8; 3]; 12] =
     *b"JanFebMarAprMayJunJulAugSepOctNovDec".as_chunks().0.first_chunk().unwrap();
 const WEEKDAYS: [&[u8]; 7] = [b"Mon ", b"Tue ", b"Wed ", b"Thu ", b"Fri ", b"Sat ", b"Sun "];

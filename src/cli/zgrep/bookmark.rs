@@ -49,7 +49,8 @@ impl Sink for Marker<'_> {
     fn line(&mut self, line: Line) -> ControlFlow<()> {
         let Bookmark { left, len, .. } = self.bookmark;
         if line.selected && *left > 0 {
-            (*left, *len) = (*left - 1, line.offset + line.text.len() as u64 + 1);
+            (*left, *len) =
+                (*left - u64::from(!line.is_continued), line.offset + line.text.len() as u64 + 1);
         }
         match &mut self.next {
             Some(next) => next.line(line),

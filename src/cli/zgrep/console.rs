@@ -117,7 +117,15 @@ impl Audience for Console<'_> {
             self.warn(name, format_args!("warning: {doubt} searched as raw bytes"));
         }
         for fault in &report.faults {
+            if fault.is_overfull() {
+                self.tell(name, fault);
+                process::exit(Status::Trouble as i32);
+            }
             self.fail(name, fault);
+        }
+        if let (lines @ 1.., true) = (report.undated, report.faults.is_empty()) {
+            let cause = "selected before the first timestamp, and left out of the histogram";
+            self.warn(name, format_args!("warning: {lines} {cause}"));
         }
         if let Some(selected) = report.selected {
             self.has_selected |= selected > 0;
@@ -129,7 +137,7 @@ impl Audience for Console<'_> {
             self.summarise(&report.input, selected);
         }
         if report.is_binary_match
-            && !matches!(self.settings.style, Style::Json)
+            && !matches!((&self.settings.style, self.settings.mode), (Style::Json, Mode::Lines))
             && !self.stdout.is_discarded()
         {
             self.tell(name, "binary file matches");

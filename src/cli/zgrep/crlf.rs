@@ -2,10 +2,11 @@
 
 use super::file::Report;
 use super::inputs::Input;
+use super::question::Question;
 use super::settings::Settings;
 use crate::escape::Escaped;
 use crate::pattern::PatternOptions;
-use crate::search::{Run, Searcher};
+use crate::search::Run;
 
 /// A second look costs as much as the first, so only this many files get one.
 const MAX_SUSPECTS: usize = 16;
@@ -68,8 +69,8 @@ impl Suspects {
 
     fn would_match(&self, settings: &Settings, threads: usize) -> bool {
         let options = PatternOptions { crlf: true, ..settings.pattern_options };
-        let Ok(pattern) = settings.patterns.compile(&options) else { return false };
-        let searcher = Searcher::new(&pattern, settings.search).within(settings.period.as_ref());
+        let Ok(question) = Question::new(settings, &options) else { return false };
+        let searcher = question.searcher(settings);
         let mut readers = self.files.iter().filter_map(|input| input.open(settings.format).ok());
         readers.any(|reader| searcher.count(reader, Run { threads }, Some(1), drop).selected > 0)
     }

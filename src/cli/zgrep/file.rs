@@ -6,12 +6,14 @@ use std::os::unix::ffi::OsStrExt;
 
 use super::bookmark::Bookmark;
 use super::inputs::Input;
+use super::question::Question;
 use super::settings::{Mode, Settings};
 use super::stdout::is_same_file;
+use super::totals::Totals;
 use crate::error::{Error, Result};
 use crate::format::{Format, Reader, Remark};
 use crate::pattern::Pattern;
-use crate::print::{Excerpter, Output, Printer, Style};
+use crate::print::{Excerpter, Output, Printed, Printer, Style, Tallier};
 use crate::search::{Binary, Run, Searcher, Stats};
 use crate::system::{self, duplicate};
 
@@ -27,6 +29,8 @@ pub(super) struct Report {
     /// Whether the first line, if there is one, ends in CRLF.
     pub(super) has_crlf: Option<bool>,
     pub(super) has_packed_data: bool,
+    /// Selected lines that the histogram has no time for.
+    pub(super) undated: u64,
     pub(super) stats: Option<String>,
 }
 
@@ -40,6 +44,7 @@ impl Report {
             is_binary_match: false,
             has_crlf: None,
             has_packed_data: false,
+            undated: 0,
             stats: None,
         }
     }
@@ -59,6 +64,7 @@ pub(super) struct FileSearcher<'a> {
     pub(super) settings: &'a Settings,
     pattern: &'a Pattern,
     searcher: Searcher<'a>,
+    pub(super) totals: Option<Totals>,
     /// A file that must not be read, since it would grow with every line found in it.
     output_file: Option<Metadata>,
 }
@@ -66,14 +72,14 @@ pub(super) struct FileSearcher<'a> {
 impl<'a> FileSearcher<'a> {
     pub(super) fn new(
         settings: &'a Settings,
-        pattern: &'a Pattern,
+        question: &'a Question,
         output_file: impl FnOnce() -> Option<Metadata>,
     ) -> Self {
         let may_feed_itself =
             settings.mode == Mode::Lines && settings.lines.max_count.is_none_or(|count| count > 1);
         let output_file = may_feed_itself.then(output_file).flatten();
-        let searcher = Searcher::new(pattern, settings.search).within(settings.period.as_ref());
-        Self { settings, pattern, searcher, output_file }
+        let (searcher, totals) = (question.searcher(settings), Totals::new(settings.mode));
+        Self { settings, pattern: &question.pattern, searcher, totals, output_file }
     }
 
     pub(super) fn open(&self, input: &Input) -> Result<Opened> {
@@ -116,38 +122,52 @@ impl<'a> FileSearcher<'a> {
         let (format, remarks) = (reader.format(), reader.remarks());
         let mut bookmark = Bookmark::new(stdin_start.filter(|_| format == Format::Plain), limit);
         let on_fault = |fault| report.faults.push(fault);
-        let outcome = match (settings.mode, limit) {
-            (_, Some(0)) => return report.selected = Some(0),
+        let mut printed = Printed::default();
+        let outcome = match (settings.mode, &self.totals) {
+            _ if limit == Some(0) => return report.selected = Some(0),
+            (_, Some(Totals::Histogram(histogram))) => {
+                searcher.histogram(reader, run, limit, histogram, on_fault)
+            }
+            (_, Some(Totals::Tally(tally))) => {
+                let mut sink = Tallier::new(tally, self.pattern, &settings.style, limit);
+                let outcome = match limit {
+                    // Only lines that come in order can be cut off.
+                    Some(_) => {
+                        searcher.visit(reader, run, &mut bookmark.before(Some(&mut sink)), on_fault)
+                    }
+                    None => searcher.tally(reader, run, tally.unit, &mut sink, on_fault),
+                };
+                printed = sink.finish();
+                outcome
+            }
             (Mode::Count, _) if bookmark.is_wanted() => {
                 searcher.visit(reader, run, &mut bookmark.before(None), on_fault)
             }
             (Mode::Count, _) => searcher.count(reader, run, limit, on_fault),
             (Mode::List { .. } | Mode::Quiet, _) => searcher.count(reader, run, Some(1), on_fault),
-            (Mode::Lines, _) => {
-                let (outcome, printed) = if let Some(style) = settings.excerpt_style() {
-                    let mut sink = Excerpter::new(output);
-                    let outcome =
-                        searcher.excerpt(reader, run, style.only_utf8, &mut sink, on_fault);
-                    (outcome, sink.finish())
-                } else {
-                    let (name, style) = (input.name.as_bytes(), settings.style_of(input));
-                    let mut sink =
-                        Printer::new(self.pattern, settings.lines, style, name, text_len, output);
-                    let outcome = match bookmark.is_wanted() {
-                        true => {
-                            let sink = &mut bookmark.before(Some(&mut sink));
-                            searcher.visit(reader, run, sink, on_fault)
-                        }
-                        false => searcher.visit(reader, run, &mut sink, on_fault),
-                    };
-                    (outcome, sink.finish())
+            _ if let Some(style) = settings.excerpt_style() => {
+                let mut sink = Excerpter::new(output);
+                let outcome = searcher.excerpt(reader, run, style.only_utf8, &mut sink, on_fault);
+                printed = sink.finish();
+                outcome
+            }
+            _ => {
+                let (name, style) = (input.name.as_bytes(), settings.style_of(input));
+                let mut sink =
+                    Printer::new(self.pattern, settings.lines, style, name, text_len, output);
+                let outcome = match bookmark.is_wanted() {
+                    true => {
+                        searcher.visit(reader, run, &mut bookmark.before(Some(&mut sink)), on_fault)
+                    }
+                    false => searcher.visit(reader, run, &mut sink, on_fault),
                 };
-                report.faults.extend(printed.error);
-                report.is_binary_match =
-                    printed.withheld && settings.search.binary == Binary::Detect;
+                printed = sink.finish();
                 outcome
             }
         };
+        report.faults.extend(printed.error);
+        report.is_binary_match = printed.withheld && settings.search.binary == Binary::Detect;
+        report.undated = outcome.undated;
         if !outcome.is_transcoded {
             report.faults.extend(bookmark.rewind_stdin().err().map(Error::from));
         }

@@ -12,7 +12,7 @@ use clap::{ArgAction, Args, Parser, ValueEnum, ValueHint};
 use crate::cli::format_name::format_among;
 use crate::format::Format;
 use crate::search::{Shard, Strategy};
-use crate::time::{Layout, Limit};
+use crate::time::{Layout, Limit, Step};
 
 const EXAMPLES: &str = "\
 Search compressed and plain files for lines that match, as GNU grep would on their text.
@@ -21,6 +21,7 @@ Examples:
   zgrep -c ERROR app.log.slp            count lines without decompressing them
   zgrep -n -C2 'timed out' *.gz *.zst   show each match with two lines around it
   zgrep --since 2h timeout app.log*     search only the lines of the last two hours
+  zgrep --histogram ERROR app.log*      see when the errors came
   zgrep -rlE 'user=(ann|bob)' /var/log  name the files of a tree that have a match
   zgrep --json -Ff ids.txt day.slp      look for many strings, and write JSON lines";
 
@@ -31,6 +32,19 @@ selected a line).";
 
 /// The heading of the options that GNU grep lacks.
 pub(super) const OWN_OPTIONS: &str = "Beyond grep";
+
+const CONTEXT: [&str; 3] = ["after_context", "before_context", "context"];
+/// What a tally or a histogram over all files has no room for.
+const OTHER_OUTPUTS: [&str; 8] = [
+    "count",
+    "files_with_matches",
+    "files_without_match",
+    "quiet",
+    "line_number",
+    "byte_offset",
+    "with_filename",
+    "output_archive",
+];
 
 #[derive(Debug, Default, Parser)]
 #[command(
@@ -239,6 +253,25 @@ pub(super) struct FileFlags {
 #[group(skip)]
 #[command(next_help_heading = OWN_OPTIONS)]
 pub(super) struct OwnFlags {
+    /// A line must also match PATTERN; may be repeated
+    #[arg(long, value_name = "PATTERN")]
+    pub(super) and: Vec<OsString>,
+    /// A line must not match PATTERN; may be repeated
+    #[arg(long, value_name = "PATTERN")]
+    pub(super) not: Vec<OsString>,
+    /// Select whole records, which begin at each line that matches START, or that has a time
+    #[arg(long, value_name = "START", num_args = 0..=1, require_equals = true)]
+    #[arg(conflicts_with = "shard", conflicts_with_all = CONTEXT)]
+    pub(super) records: Option<Option<OsString>>,
+    /// Print each distinct line, or with -o each match, once with its count; or the first N
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
+    #[arg(conflicts_with_all = CONTEXT, conflicts_with_all = OTHER_OUTPUTS)]
+    pub(super) tally: Option<Option<usize>>,
+    /// Print how many lines are selected in each STEP of time, such as 1m, 1h or 1d
+    #[arg(long, value_name = "STEP", value_parser = Step::parse, num_args = 0..=1, require_equals = true)]
+    #[arg(conflicts_with_all = CONTEXT, conflicts_with_all = OTHER_OUTPUTS)]
+    #[arg(conflicts_with_all = ["tally", "only_matching", "shard"])]
+    pub(super) histogram: Option<Option<Step>>,
     /// Print one JSON object a line
     #[arg(long)]
     pub(super) json: bool,
@@ -273,7 +306,7 @@ pub(super) struct OwnFlags {
     pub(super) output_archive: Option<PathBuf>,
     /// Search only the K-th of N runs of each archive's blocks
     #[arg(long, value_name = "K/N", value_parser = shard)]
-    #[arg(conflicts_with_all = ["null_data", "after_context", "before_context", "context"])]
+    #[arg(conflicts_with = "null_data", conflicts_with_all = CONTEXT)]
     pub(super) shard: Option<Shard>,
     /// Choose how grammars are searched, for tests and diagnosis
     #[arg(long)]

@@ -2,8 +2,8 @@
 //!
 //! `shortcut`, `getopt`, `flags` and `settings` read the command line, and `inputs` and `walk` list
 //! the files. `run` spreads them over threads, `members` opens archives, and `file` searches one
-//! text. `relay` brings what was found to `console`, which writes it in order, and `hints` may add
-//! a word.
+//! text. `relay` brings what was found to `console`, which writes it in order, or `totals` adds it up,
+//! and `hints` may add a word.
 
 mod archive;
 mod bookmark;
@@ -17,11 +17,13 @@ mod inputs;
 mod members;
 mod names;
 mod patterns;
+mod question;
 mod relay;
 mod run;
 mod settings;
 mod shortcut;
 mod stdout;
+mod totals;
 mod walk;
 
 use std::env;

@@ -9,7 +9,7 @@ use std::ops::Range;
 use crate::bom;
 use crate::escape::Escaped;
 use crate::pattern::{
-    MAX_STRING_BYTES, Pattern, PatternError, PatternOptions, Syntax, split_lines,
+    Condition, MAX_STRING_BYTES, Pattern, PatternError, PatternOptions, Syntax, split_lines,
 };
 
 #[derive(Debug, Default)]
@@ -17,6 +17,7 @@ pub(super) struct PatternList {
     /// Each pattern, and a newline after it.
     text: Vec<u8>,
     count: usize,
+    conditions: Vec<Condition>,
     /// Each file's name, and the numbers that its patterns have in the list, from 1.
     files: Vec<(OsString, Range<usize>)>,
     /// The first line of a file that has a CR after other text.
@@ -58,6 +59,11 @@ impl PatternList {
         if self.text.is_empty() { self.text = text } else { self.text.append(&mut text) }
     }
 
+    /// Adds the value of an `--and`, or of a `--not`.
+    pub(super) fn add_condition(&mut self, patterns: &[u8], is_wanted: bool) {
+        self.conditions.push(Condition { patterns: patterns.into(), is_wanted });
+    }
+
     /// In bytes.
     pub(super) fn len(&self) -> usize {
         self.text.len()
@@ -81,17 +87,28 @@ impl PatternList {
 
     pub(super) fn compile(&self, options: &PatternOptions) -> Result<Pattern, PatternError> {
         let without_cr = |pattern| <[u8]>::strip_suffix(pattern, b"\r").unwrap_or(pattern);
-        match options.crlf {
-            true => Pattern::new(&Vec::from_iter(self.patterns().map(without_cr)), options),
-            false => Pattern::new(self.text.strip_suffix(b"\n").as_slice(), options),
+        if !options.crlf {
+            let patterns = self.text.strip_suffix(b"\n");
+            return Pattern::with_conditions(patterns.as_slice(), &self.conditions, options);
         }
+        let conditions = self.conditions.iter().map(|condition| {
+            let patterns =
+                Vec::from_iter(split_lines(&condition.patterns).map(without_cr)).join(&b'\n');
+            Condition { patterns, ..*condition }
+        });
+        let patterns = Vec::from_iter(self.patterns().map(without_cr));
+        Pattern::with_conditions(&patterns, &Vec::from_iter(conditions), options)
     }
 
     /// A message for each bad pattern. One that came from a file is named by its line.
     pub(super) fn messages(&self, error: &PatternError) -> impl Iterator<Item = String> {
         error.faults().iter().cloned().map(|mut bad| {
             let number = bad.number.unwrap_or(1);
-            match self.files.iter().find(|(_, numbers)| numbers.contains(&number)) {
+            match self
+                .files
+                .iter()
+                .find(|(_, numbers)| bad.role.is_none() && numbers.contains(&number))
+            {
                 Some((name, numbers)) => {
                     bad.number = None;
                     format!("{}:{}: {bad}", Escaped::name(name), number - numbers.start + 1)
@@ -107,6 +124,7 @@ impl PatternList {
             return !invert;
         }
         invert
+            && self.conditions.is_empty()
             && !options.whole_line
             && !options.whole_word
             && self.patterns().all(<[u8]>::is_empty)
@@ -118,7 +136,8 @@ impl PatternList {
 
     /// Whether a match may have to end where its line does. It errs towards yes.
     pub(super) fn looks_at_line_end(&self, options: &PatternOptions) -> bool {
-        let mut bytes = self.text.iter();
+        let wanted = self.conditions.iter().filter(|condition| condition.is_wanted);
+        let mut bytes = self.text.iter().chain(wanted.flat_map(|condition| &condition.patterns));
         let mut anchors = std::iter::from_fn(|| match bytes.next()? {
             b'\\' => Some(matches!(bytes.next()?, b'\'' | b'z' | b'Z')),
             &byte => Some(byte == b'$'),

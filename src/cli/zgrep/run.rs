@@ -9,6 +9,7 @@ use super::console::Console;
 use super::file::FileSearcher;
 use super::inputs::{Entry, Input};
 use super::members;
+use super::question::Question;
 use super::relay::{Audience, Event, Relay};
 use super::settings::Settings;
 use super::stdout::Stdout;
@@ -25,19 +26,19 @@ pub(super) fn run(settings: &Settings) -> Status {
     if !is_small {
         system::prepare_heap();
     }
-    let pattern = match settings.patterns.compile(&settings.pattern_options) {
-        Ok(pattern) => pattern,
+    let question = match Question::new(settings, &settings.pattern_options) {
+        Ok(question) => question,
         Err(error) => {
             settings.patterns.messages(&error).for_each(|message| ZGREP.say(message));
             return Status::Trouble;
         }
     };
-    for warning in pattern.warnings() {
+    for warning in question.warnings() {
         ZGREP.say(format_args!("warning: {warning}"));
     }
     let threads = if is_small { 1 } else { thread_count(settings.threads) };
     let stdout = Stdout::new();
-    let searcher = FileSearcher::new(settings, &pattern, || stdout.regular_file());
+    let searcher = FileSearcher::new(settings, &question, || stdout.regular_file());
     let mut archive = None;
     if let Some(path) = &settings.output_archive {
         match OutputArchive::create(path) {
@@ -81,6 +82,7 @@ pub(super) fn run(settings: &Settings) -> Status {
             },
         );
     }
+    searcher.totals.iter().for_each(|totals| totals.print(settings, &mut console));
     console.finish(threads)
 }
 

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 use clap::ArgMatches;
 
 use super::ZGREP;
-use super::flags::{BinaryFiles, Directories, Flags, When};
+use super::flags::{BinaryFiles, Directories, Flags, OwnFlags, When};
 use super::inputs::{Input, Selection};
 use super::names::NameFilter;
 use super::patterns::{PatternList, read_list};
@@ -18,12 +18,12 @@ use crate::escape::Escaped;
 use crate::format::Format;
 use crate::pattern::{PatternOptions, Syntax};
 use crate::print::{GrepStyle, LineOptions, Palette, Style};
-use crate::search::{Binary, SearchOptions};
+use crate::search::{Binary, SearchOptions, Unit};
 use crate::system;
-use crate::time::Period;
+use crate::time::{Period, Step};
 
 /// What is printed for each file.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Mode {
     Lines,
     Count,
@@ -32,6 +32,12 @@ pub(super) enum Mode {
         matched: bool,
     },
     Quiet,
+    /// Nothing, and after the last file at most so many rows.
+    Tally {
+        unit: Unit,
+        rows: usize,
+    },
+    Histogram(Step),
 }
 
 pub(super) struct Settings {
@@ -39,7 +45,10 @@ pub(super) struct Settings {
     pub(super) patterns: PatternList,
     pub(super) pattern_options: PatternOptions,
     pub(super) search: SearchOptions,
+    /// `None` if times do not matter.
     pub(super) period: Option<Period>,
+    /// With the pattern that starts a record, unless timestamps do.
+    pub(super) records: Option<Option<Vec<u8>>>,
     pub(super) lines: LineOptions,
     pub(super) style: Style,
     /// A member of an archive is one of several files, so it has its name unless `-h` is given.
@@ -74,8 +83,18 @@ impl Settings {
         if flags.own.output_archive.as_ref().is_some_and(|path| path.as_os_str() == "-") {
             return Err(NoSearch::Usage("--output-archive needs a file, not '-'".into()));
         }
-        if flags.own.time_format.is_some() && flags.own.since.or(flags.own.until).is_none() {
-            return Err(NoSearch::Usage("--time-format needs --since or --until".into()));
+        let OwnFlags { since, until, histogram, ref records, .. } = flags.own;
+        let needs_times =
+            since.or(until).is_some() || histogram.is_some() || *records == Some(None);
+        if flags.own.time_format.is_some() && !needs_times {
+            let mistake =
+                "--time-format needs --since, --until, --histogram, or --records without START";
+            return Err(NoSearch::Usage(mistake.into()));
+        }
+        if flags.own.tally.is_some() && flags.output.only_matching && flags.matching.invert_match {
+            return Err(NoSearch::Usage(
+                "under -v there are no matches for --tally -o to count".into(),
+            ));
         }
         if flags.output.unix_byte_offsets {
             ZGREP.say("warning: --unix-byte-offsets (-u) is obsolete");
@@ -89,6 +108,7 @@ impl Settings {
             after: flags.context.after_context.or(flags.context.context),
             max_count: flags.output.max_count,
             invert: flags.matching.invert_match,
+            by_records: records.is_some(),
         };
         let context = |length: Option<u64>| length.filter(|_| mode == Mode::Lines).unwrap_or(0);
         let search = SearchOptions {
@@ -97,7 +117,7 @@ impl Settings {
             before_context: context(lines.before),
             after_context: context(lines.after),
             honour_bom: !flags.files.binary,
-            ignores_offsets: !(flags.output.byte_offset || flags.own.json),
+            ignores_offsets: !(flags.output.byte_offset || flags.own.json && mode == Mode::Lines),
             needs_first_line: patterns.has_crlf() || patterns.looks_at_line_end(&pattern_options),
             strategy: flags.own.engine.map(Into::into).unwrap_or_default(),
             shard: flags.own.shard,
@@ -115,7 +135,8 @@ impl Settings {
             patterns,
             pattern_options,
             search,
-            period: Period::new(flags.own.since, flags.own.until, flags.own.time_format),
+            period: needs_times.then(|| Period::new(since, until, flags.own.time_format)),
+            records: flags.own.records.map(|start| start.map(OsString::into_vec)),
             lines,
             operands,
             selection,
@@ -134,8 +155,8 @@ impl Settings {
 
     /// The style, if the output can be cut from the inputs' grammars without printing any line.
     pub(super) fn excerpt_style(&self) -> Option<&GrepStyle> {
-        let LineOptions { before, after, max_count, .. } = self.lines;
-        let takes_all = before.or(after).or(max_count).is_none();
+        let LineOptions { before, after, max_count, by_records, .. } = self.lines;
+        let takes_all = before.or(after).or(max_count).is_none() && !by_records;
         match &self.style {
             Style::Grep(style) if self.output_archive.is_some() && takes_all && style.is_bare() => {
                 Some(style)
@@ -154,8 +175,13 @@ impl Settings {
     }
 }
 
-fn mode(Flags { output, .. }: &Flags) -> Mode {
-    if output.quiet {
+fn mode(Flags { output, own, .. }: &Flags) -> Mode {
+    if let Some(rows) = own.tally {
+        let unit = if output.only_matching { Unit::Matches } else { Unit::Lines };
+        Mode::Tally { unit, rows: rows.unwrap_or(usize::MAX) }
+    } else if let Some(step) = own.histogram {
+        Mode::Histogram(step.unwrap_or(Step::AUTOMATIC))
+    } else if output.quiet {
         Mode::Quiet
     } else if output.files_with_matches || output.files_without_match {
         Mode::List { matched: output.files_with_matches }
@@ -242,6 +268,9 @@ fn patterns(
             "regexp" => list.add(value.as_bytes()),
             _ => list.add_file(value, read(flags, value)?),
         }
+    }
+    for (values, is_wanted) in [(&flags.own.and, true), (&flags.own.not, false)] {
+        values.iter().for_each(|value| list.add_condition(value.as_bytes(), is_wanted));
     }
     Ok(list)
 }

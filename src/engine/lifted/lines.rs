@@ -1,5 +1,6 @@
 //! Spells out the lines of a lifted block that must be printed or shown to the matcher.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 
 use bytes::Bytes;
@@ -122,6 +123,6 @@ pub(super) fn without(all: Runs, removed: &Runs) -> Runs {
     kept
 }
 
-pub(super) fn line_count(runs: &Runs) -> u64 {
-    runs.iter().map(|run| run.end - run.start).sum()
+pub(super) fn line_count(runs: impl IntoIterator<Item = impl Borrow<Range<u64>>>) -> u64 {
+    runs.into_iter().map(|run| run.borrow().end - run.borrow().start).sum()
 }

@@ -6,6 +6,9 @@
 //! 3. The usual passes run over the result, which has the same matching lines as the text.
 //! 4. `lines` spells out what is to be printed, and what only the matcher can decide.
 //!
+//! In place of the last step, `records` spells out whole records, and `totals` makes a tally or a
+//! histogram from the `pieces` of lines that matter to it.
+//!
 //! Without a DFA, or where it tells too many values apart, `bounds` takes the place of the first
 //! two steps. All this looks for matching lines; under `-v` the selected lines are the others.
 
@@ -14,15 +17,20 @@ mod columns;
 mod courses;
 mod digits;
 mod exceptions;
+mod histogram;
 mod lines;
 mod numbers;
 mod patch;
 mod period;
+mod pieces;
+mod records;
 mod sorter;
 mod stand_ins;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod texts;
+mod totals;
 
 use std::ops::Range;
 
@@ -33,7 +41,9 @@ pub(super) use self::lines::LiftedBlock;
 use self::lines::{Runs, line_count, without};
 use self::patch::Patcher;
 pub(super) use self::period::PeriodSearch;
+pub(super) use self::records::report_records;
 use self::stand_ins::StandIns;
+pub(super) use self::totals::Totaller;
 use super::automaton::Automaton;
 use super::backoff::Backoff;
 use super::finding::{Context, Want};
@@ -61,6 +71,17 @@ pub(super) struct Found {
     /// The selected inner lines, unless only a count is wanted.
     pub(super) runs: Runs,
     pub(super) tail: Bytes,
+}
+
+impl Found {
+    /// With its line end.
+    pub(super) fn head_len(&self) -> u64 {
+        self.head.as_ref().map_or(0, |head| head.len() as u64 + 1)
+    }
+
+    pub(super) fn inner_bytes<S: Symbol>(&self, block: LiftedBlock<S>) -> u64 {
+        block.lifted.extent().bytes.saturating_sub(self.head_len() + self.tail.len() as u64)
+    }
 }
 
 /// What one pass over a skeleton found.

@@ -1,5 +1,6 @@
 //! One thread's search of a block.
 
+mod lifted;
 mod summarise;
 
 use std::ops::ControlFlow;
@@ -7,9 +8,10 @@ use std::ops::ControlFlow;
 use super::automaton::Automaton;
 use super::backoff::Backoff;
 use super::finding::{Finding, Halt, Reporter, Sender, Want};
-use super::lifted::{LiftedBlock, LiftedSearch, PeriodSearch};
+use super::lifted::{LiftedBlock, LiftedSearch, Totaller};
 use super::monoid::Monoid;
 use super::period::Dating;
+use super::records::{RecordJudge, RecordSearch};
 use super::summary::Summary;
 use super::verify::text_before;
 use super::{Query, Stats, scan, select};
@@ -42,6 +44,8 @@ pub(crate) struct Hints<'a> {
     pub(crate) starts_line: bool,
     /// There is no other block for a second thread to search.
     pub(crate) has_spare_thread: bool,
+    /// It is whole lines, and the caller can come back to it if a record reaches into it.
+    pub(crate) may_leave_unread: bool,
     /// Unlike the rest, this changes the answer: only the lines of a period are to be selected.
     pub(crate) dating: Option<Dating<'a>>,
 }
@@ -60,6 +64,8 @@ pub(crate) struct Worker<'p> {
     text_left_for_dfa: usize,
     /// Made for the first lifted block.
     lifted: Option<Box<LiftedSearch>>,
+    totaller: Totaller,
+    pub(crate) records: Option<RecordJudge<'p>>,
     pub(crate) stats: Stats,
 }
 
@@ -72,6 +78,8 @@ impl<'p> Worker<'p> {
             backoff: Backoff::default(),
             text_left_for_dfa: TEXT_FOR_DFA,
             lifted: None,
+            totaller: Totaller::default(),
+            records: query.records.map(RecordJudge::new),
             stats: Stats::default(),
         }
     }
@@ -101,7 +109,7 @@ impl<'p> Worker<'p> {
                 self.stats.binary_blocks += u64::from(has_nul);
                 let ends = query.line_ends;
                 let ends = if has_nul { ends } else { LineEnds::only(ends.terminator()) };
-                scan::scan(text, ends, &mut self.matcher, query.invert, want, hints.timeline(), reporter)
+                self.scan(query, text, ends, hints, want, reporter)
             },
         );
         if let Err(Halt::Failed(_)) = result {
@@ -133,6 +141,16 @@ impl<'p> Worker<'p> {
         Ok(self.matcher.is_match(&line.to_line()?)? != query.invert)
     }
 
+    /// Whether a record, given as whole lines, is selected apart from its time.
+    pub(crate) fn selects_record(&mut self, record: &[u8]) -> Result<bool> {
+        let matches = self.has_matching_line(record)?;
+        self.records.as_mut().map_or(Ok(matches), |judge| judge.selects(record, matches))
+    }
+
+    pub(crate) fn has_matching_line(&mut self, lines: &[u8]) -> Result<bool> {
+        Ok(self.matcher.find_line(lines, 0).map_err(|failure| failure.error)?.is_some())
+    }
+
     /// A short text that can stand in for `start`, the start of a line, whatever follows it.
     pub(crate) fn shorten(&mut self, query: &Query, start: &Block) -> Result<Option<Vec<u8>>> {
         let Some(Automaton::Dfa(dfa)) = query.automaton() else { return Ok(None) };
@@ -158,16 +176,12 @@ impl<'p> Worker<'p> {
         reporter: &mut Reporter,
     ) -> Result<(), Halt> {
         let symbols = (grammar.symbol_count() + grammar.sequence().len()) as u64;
-        let summarised = match hints.dating {
-            None => self.summarise(query, grammar, want),
-            Some(_) if grammar.text_len() > MAX_LINE.max(symbols * HUGE_RATIO) => {
-                return Err(Error::refused(
-                    "the text is too long and repetitive to be searched by time",
-                )
-                .into());
-            }
-            Some(_) => Ok(None),
-        };
+        let needs_text = hints.dating.is_some() || query.records.is_some();
+        if needs_text && grammar.text_len() > MAX_LINE.max(symbols * HUGE_RATIO) {
+            let cause = "the text is too long and repetitive to be searched by time or by records";
+            return Err(Error::refused(cause).into());
+        }
+        let summarised = if needs_text { Ok(None) } else { self.summarise(query, grammar, want) };
         let cuts = match (summarised, self.summary.last_judged) {
             (Ok(Some(cuts)), _) => cuts,
             (Ok(None), _) => {
@@ -199,7 +213,7 @@ impl<'p> Worker<'p> {
             reporter.report(Finding::Excerpt(excerpt))?;
         }
         let mut extent = Extent::default();
-        if let Want::Lines(context) = want {
+        if let Want::Lines(_) | Want::Tally(_) = want {
             let reports_no_lines = self.summary.hits.is_empty() && !want.has_context();
             let lines = match hints.line_count.filter(|_| reports_no_lines) {
                 Some(lines) => lines,
@@ -210,7 +224,7 @@ impl<'p> Worker<'p> {
                         grammar,
                         &index,
                         &self.summary,
-                        context,
+                        want.context(),
                         edges_need_context,
                         reporter,
                         expanded,
@@ -222,61 +236,6 @@ impl<'p> Worker<'p> {
             extent = Extent { bytes, lines: lines.saturating_sub(1) };
         }
         reporter.report(Finding::Inner { selected: self.summary.selected, extent })?;
-        reporter.report(Finding::Fragment(tail))
-    }
-
-    fn search_lifted<S: Symbol>(
-        &mut self,
-        query: &Query,
-        block: LiftedBlock<S>,
-        hints: Hints,
-        want: Want,
-        reporter: &mut Reporter,
-    ) -> Result<(), Halt> {
-        let (search, lifted) = (self.lifted.get_or_insert_default(), block.lifted);
-        let found = match hints.dating {
-            None => search.run(query, block, want, &mut self.matcher, &mut self.stats)?,
-            Some(Dating { timeline, map: Some(map) }) => {
-                let (matcher, stats) = (&mut self.matcher, &mut self.stats);
-                PeriodSearch { query, block, timeline, map, matcher, stats }.run(search, want)?
-            }
-            Some(_) => None,
-        };
-        let Some(found) = found else {
-            lifted.check_sections()?;
-            return self.expand_and_scan(
-                query,
-                hints,
-                lifted.extent().bytes,
-                want,
-                reporter,
-                |emit| lifted.expand(emit),
-            );
-        };
-        let (head, tail) = (found.head.map(Block::Text), Block::Text(found.tail));
-        let edges_need_context = match &head {
-            Some(head) => self.edges_need_context(query, [head, &tail], hints, want),
-            None => [true; 2],
-        };
-        let head_len = head.as_ref().map_or(0, |head| head.text_len() + 1);
-        head.map_or(Ok(()), |head| reporter.report(Finding::LineEnd(head)))?;
-
-        let mut extent = Extent::default();
-        if !want.is_count() {
-            let stretches = want.context().around(
-                found.runs.into_iter(),
-                block.inner_lines(),
-                edges_need_context,
-            );
-            let origin = query.needs_offsets.then_some(head_len);
-            self.stats.bytes_expanded +=
-                block.report(stretches, found.selected, origin, reporter)?;
-            let bytes = lifted.extent().bytes.saturating_sub(head_len + tail.text_len());
-            extent = Extent { bytes, lines: block.inner_lines().end - block.inner_lines().start };
-        }
-        reporter.report(Finding::Inner { selected: found.selected, extent })?;
-        let last_time = hints.dating.and_then(|dating| dating.map?.last);
-        last_time.map_or(Ok(()), |time| reporter.report(Finding::Time(time)))?;
         reporter.report(Finding::Fragment(tail))
     }
 
@@ -302,6 +261,30 @@ impl<'p> Worker<'p> {
         may
     }
 
+    fn scan(
+        &mut self,
+        query: &Query,
+        text: &[u8],
+        line_ends: LineEnds,
+        hints: Hints,
+        want: Want,
+        reporter: &mut Reporter,
+    ) -> Result<(), Halt> {
+        let (matcher, timeline) = (&mut self.matcher, hints.timeline());
+        scan::scan_edges(text, line_ends, reporter, |lines, reporter| match &mut self.records {
+            Some(judge) => RecordSearch { judge, matcher, timeline, want, reporter }.scan(lines),
+            None => scan::scan_lines(
+                lines,
+                line_ends.terminator(),
+                matcher,
+                query.invert,
+                want,
+                timeline,
+                reporter,
+            ),
+        })
+    }
+
     fn expand_and_scan(
         &mut self,
         query: &Query,
@@ -314,15 +297,7 @@ impl<'p> Worker<'p> {
         self.stats.expanded_blocks += 1;
         let mut scan = |text: &[u8]| {
             self.stats.bytes_expanded += text.len() as u64;
-            scan::scan(
-                text,
-                query.line_ends,
-                &mut self.matcher,
-                query.invert,
-                want,
-                hints.timeline(),
-                reporter,
-            )
+            self.scan(query, text, query.line_ends, hints, want, reporter)
         };
         let in_parallel = hints.has_spare_thread && text_len > TEXT_FOR_TWO_THREADS;
         let Some(pipeline) = in_parallel.then(Pipeline::new).flatten() else {

@@ -2,6 +2,7 @@
 
 mod automaton;
 mod choice;
+mod conjunction;
 mod ends;
 mod huge;
 mod lines;
@@ -17,6 +18,7 @@ mod sweep;
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use self::conjunction::ConjunctionMatcher;
 use self::lines::Lines;
 pub(super) use self::regex::Regex;
 use self::regex::RegexMatcher;
@@ -65,6 +67,7 @@ pub(crate) struct Matcher<'a> {
 enum Backend<'a> {
     Regex(Box<RegexMatcher<'a>>),
     Strings(Box<StringsMatcher<'a>>),
+    Conjunction(Box<ConjunctionMatcher<'a>>),
 }
 
 impl<'a> Matcher<'a> {
@@ -78,15 +81,19 @@ impl<'a> Matcher<'a> {
         self.backend.get_or_insert_with(|| match self.compiled {
             Compiled::Regex(regex) => Backend::Regex(Box::new(RegexMatcher::new(regex))),
             Compiled::Strings(strings) => Backend::Strings(Box::new(StringsMatcher::new(strings))),
+            Compiled::Conjunction(all) => {
+                Backend::Conjunction(Box::new(ConjunctionMatcher::new(all)))
+            }
         })
     }
 
     /// Whether the pattern selects this line.
     pub(crate) fn is_match(&mut self, line: &[u8]) -> Result<bool> {
-        let line = self.lines.content(line);
+        let content = self.lines.content(line);
         match self.backend() {
-            Backend::Regex(regex) => regex.is_match(line),
-            Backend::Strings(strings) => Ok(strings.is_match(line)),
+            Backend::Regex(regex) => regex.is_match(content),
+            Backend::Strings(strings) => Ok(strings.is_match(content)),
+            Backend::Conjunction(all) => all.is_match(line),
         }
     }
 
@@ -94,13 +101,14 @@ impl<'a> Matcher<'a> {
     /// not overlapping and not empty.
     pub(crate) fn spans(&mut self, line: &[u8], spans: &mut Vec<Range<usize>>) -> Result<()> {
         spans.clear();
-        let line = self.lines.content(line);
+        let content = self.lines.content(line);
         match self.backend() {
-            Backend::Regex(regex) => regex.spans(line, spans),
+            Backend::Regex(regex) => regex.spans(content, spans),
             Backend::Strings(strings) => {
-                strings.spans(line, spans);
+                strings.spans(content, spans);
                 Ok(())
             }
+            Backend::Conjunction(all) => all.spans(line, spans),
         }
     }
 
@@ -113,8 +121,10 @@ impl<'a> Matcher<'a> {
         text: &[u8],
         mut from: usize,
     ) -> Result<Option<Range<usize>>, Failure> {
-        if let Backend::Regex(regex) = self.backend() {
-            return regex.find_line(text, from);
+        match self.backend() {
+            Backend::Regex(regex) => return regex.find_line(text, from),
+            Backend::Conjunction(all) => return all.find_line(text, from),
+            Backend::Strings(_) => {}
         }
         while from < text.len() {
             let line = self.lines.starting_at(text, from);
@@ -155,6 +165,10 @@ impl<'a> Matcher<'a> {
         Ok(count)
     }
 
+    fn list_batch(&mut self, batch: &[u8], lines: &mut Vec<Range<usize>>) -> Result<(), Failure> {
+        self.search_batch(batch, true, |line| lines.push(line)).map(drop)
+    }
+
     /// Reports the matching lines. Unless `report_all`, it may return the number of some instead.
     fn search_batch(
         &mut self,
@@ -162,6 +176,12 @@ impl<'a> Matcher<'a> {
         report_all: bool,
         mut report: impl FnMut(Range<usize>),
     ) -> Result<u64, Failure> {
+        if let Backend::Conjunction(all) = self.backend() {
+            let mut lines = Vec::new();
+            let result = all.search_batch(batch, &mut lines);
+            lines.into_iter().for_each(report);
+            return result.map(|()| 0);
+        }
         let mut marks = std::mem::take(&mut self.marks);
         let (mut from, mut unreported) = (0, 0);
         if self.sweep(batch, &mut marks) {
@@ -198,6 +218,7 @@ impl<'a> Matcher<'a> {
         match self.backend() {
             Backend::Regex(regex) => regex.sweep(batch, marks),
             Backend::Strings(strings) => strings.sweep(batch, marks),
+            Backend::Conjunction(_) => false,
         }
     }
 }

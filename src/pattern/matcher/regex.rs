@@ -17,10 +17,12 @@ use super::spans::{SpanFinder, SpanPlan};
 use super::starts::WINDOW_IN_MATCHES;
 use super::sweep::Sweeper;
 use crate::error::Result;
+use crate::pattern::chars::is_ascii_word;
+use crate::pattern::nfa::{Neighbour, Sieve};
 use crate::pattern::syntax::ParsedList;
 use crate::pattern::tree::Node;
 use crate::pattern::words::WordRule;
-use crate::pattern::{Filter, Literal, Need, PatternOptions, literals};
+use crate::pattern::{Filter, Literal, Need, PatternOptions, filter, literals};
 
 /// Few lines can hold a match this long, so its large automaton is not built until one does.
 const LONG_MATCH: usize = 1000;
@@ -85,6 +87,21 @@ impl Regex {
 
     pub(in crate::pattern) fn need(&self) -> Option<Need<Literal>> {
         (!self.tree.is_huge()).then(|| literals::of_tree(&self.tree))
+    }
+
+    pub(in crate::pattern) fn sieve(&self) -> Option<Sieve> {
+        // The retry of `-w` depends on how far along the line the last match was.
+        let is_local = !self.word_rule.retries() && !self.tree.is_huge();
+        let tree = self.tree_for_spans.as_ref().unwrap_or(&self.tree);
+        let hir = is_local.then(|| filter::text_around_matches(tree, &self.options))??;
+        let has_word_look = hir.properties().look_set().contains_word();
+        let PatternOptions { utf8, crlf, .. } = self.options;
+        Sieve::new(&hir, |byte| match byte {
+            b'\r' if crlf => Neighbour::Needed,
+            0x80.. if utf8 => Neighbour::Needed,
+            _ if has_word_look && is_ascii_word(byte) => Neighbour::Word,
+            _ => Neighbour::Other,
+        })
     }
 
     fn plan(&self) -> &Plan {

@@ -9,6 +9,8 @@ use crate::intern::Interner;
 
 /// The subset construction gives up here; minimising may still bring fewer within bounds.
 const MAX_SUBSETS: usize = 400;
+/// The same for the product of two DFAs.
+const MAX_PAIRS: usize = 600;
 
 type Subset = [u64; 4];
 
@@ -26,12 +28,51 @@ impl Dfa {
 
     pub(crate) fn new(nfa: &Nfa) -> Option<Self> {
         let (next, at_end) = determinise(nfa)?;
-        let classes = nfa.classes.count();
-        let (groups, group_count) = equivalent_states(&next, &at_end, classes);
+        Self::minimal(nfa.classes.clone(), &next, &at_end)
+    }
+
+    /// Gives every text the same answer.
+    pub(crate) fn constant(answer: Answer) -> Self {
+        let classes = ByteClasses { class_of: [0; 256], examples: vec![0] };
+        Self { classes, next: vec![Self::START], at_end: vec![answer] }
+    }
+
+    /// Runs both at once, and answers yes if this does and `other` answers as `is_wanted` says.
+    pub(crate) fn and(&self, other: &Self, is_wanted: bool) -> Option<Self> {
+        let (mut class_pairs, mut examples) = (Interner::new(), Vec::new());
+        let class_of = std::array::from_fn(|byte| {
+            let pair = [self, other].map(|dfa| dfa.classes.class_of[byte]);
+            let (class, is_new) = class_pairs.insert(&pair);
+            examples.extend(is_new.then_some(byte as u8));
+            class as u8
+        });
+        let (mut pairs, mut next, mut at_end) = (vec![[Self::START; 2]], Vec::new(), Vec::new());
+        let mut ids = FxHashMap::from_iter([(pairs[0], 0)]);
+        while let Some(&[own, others]) = pairs.get(at_end.len()) {
+            let answer = if is_wanted { other.at_end(others) } else { !other.at_end(others) };
+            at_end.push(self.at_end(own).min(answer));
+            for classes in class_pairs.iter() {
+                let target =
+                    [self.next(own, classes[0].into()), other.next(others, classes[1].into())];
+                next.push(*ids.entry(target).or_insert_with(|| {
+                    pairs.push(target);
+                    pairs.len() as u32 - 1
+                }));
+            }
+            if pairs.len() > MAX_PAIRS {
+                return None;
+            }
+        }
+        Self::minimal(ByteClasses { class_of, examples }, &next, &at_end)
+    }
+
+    fn minimal(byte_classes: ByteClasses, next: &[u32], at_end: &[Answer]) -> Option<Self> {
+        let classes = byte_classes.count();
+        let (groups, group_count) = equivalent_states(next, at_end, classes);
         if group_count > Self::MAX_STATES {
             return None;
         }
-        let mut dfa = Self { classes: nfa.classes.clone(), next: Vec::new(), at_end: Vec::new() };
+        let mut dfa = Self { classes: byte_classes, next: Vec::new(), at_end: Vec::new() };
         for (state, row) in next.chunks(classes).enumerate() {
             if groups[state] as usize == dfa.at_end.len() {
                 dfa.next.extend(row.iter().map(|&target| groups[target as usize] as u8));

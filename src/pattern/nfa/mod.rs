@@ -6,12 +6,14 @@
 mod build;
 mod dfa;
 mod look;
+mod sieve;
 mod thompson;
 
 use std::ops::Not;
 
 pub(crate) use dfa::Dfa;
 use regex_syntax::hir::Hir;
+pub(crate) use sieve::{Neighbour, Sieve, SieveState, Sifter};
 
 pub(crate) type StateId = u32;
 

@@ -13,7 +13,7 @@ pub(super) type NodeId = u32;
 
 /// A set of bytes, as a bit for each.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-pub(super) struct ByteSet([u64; 4]);
+pub(super) struct ByteSet(pub(super) [u64; 4]);
 
 impl ByteSet {
     pub(super) fn of(ranges: impl IntoIterator<Item = (u8, u8)>) -> Self {
@@ -22,6 +22,10 @@ impl ByteSet {
             set.0[usize::from(byte / 64)] |= 1 << (byte % 64);
         }
         set
+    }
+
+    pub(super) fn intersects(&self, other: &Self) -> bool {
+        self.0.iter().zip(other.0).any(|(own, other)| own & other != 0)
     }
 
     pub(super) fn contains(&self, byte: u8) -> bool {

@@ -11,6 +11,7 @@ mod members;
 mod output_archive;
 mod periods;
 mod pipes;
+mod questions;
 mod samples;
 mod shards;
 mod skipping;

@@ -10,7 +10,7 @@ use crate::grammar::{Cursor, Expander, Extent, Grammar, Index, LineEnds, Symbol}
 /// The most skeleton that is read at a time, apart from the rest of a line.
 const STRETCH: u64 = 32 << 10;
 
-/// A place in a lifted block's text that only moves forward.
+/// A place in a lifted block's text. Moving it forward is cheapest.
 pub(crate) struct LineReader<'a, S: Symbol> {
     lifted: &'a Lifted,
     skeleton: &'a Grammar<S>,
@@ -102,7 +102,10 @@ impl<'a, S: Symbol> LineReader<'a, S> {
         if line <= self.line() {
             return Ok(());
         }
-        self.jump_towards(line)?;
+        let leg = self.waypoints.leg_before(line);
+        if self.waypoints.text_before(leg).lines > self.line() {
+            self.jump_to(leg)?;
+        }
         while self.line() < line {
             if self.offset.is_some() {
                 self.read_up_to(line)?;
@@ -116,25 +119,21 @@ impl<'a, S: Symbol> LineReader<'a, S> {
         Ok(())
     }
 
-    /// Goes to the last waypoint before newline number `line`, if that lies ahead.
-    fn jump_towards(&mut self, line: u64) -> Result<()> {
-        let waypoints = self.waypoints;
-        let (mut leg, mut beyond) = (0, waypoints.leg_count());
-        while beyond - leg > 1 {
-            let middle = leg.midpoint(beyond);
-            *(if waypoints.text_before(middle).lines < line { &mut leg } else { &mut beyond }) =
-                middle;
+    /// Like `skip_to`, for a place that may lie behind.
+    pub(crate) fn seek(&mut self, line: u64) -> Result<()> {
+        if line < self.line() {
+            self.bytes_left = self.lifted.extent.bytes;
+            self.jump_to(self.waypoints.leg_before(line))?;
         }
-        let start = waypoints.text_before(leg);
-        if start.lines > self.line() {
-            self.cursor.jump_to(waypoints.positions(leg).start);
-            self.filler.set_ranks(waypoints.ranks_before(leg));
-            self.offset = self.offset.and(Some(start.bytes));
-            if self.line() != start.lines {
-                return Err(self.lifted.mismatch());
-            }
-        }
-        Ok(())
+        self.skip_to(line)
+    }
+
+    fn jump_to(&mut self, leg: usize) -> Result<()> {
+        let start = self.waypoints.text_before(leg);
+        self.cursor.jump_to(self.waypoints.positions(leg).start);
+        self.filler.set_ranks(self.waypoints.ranks_before(leg));
+        self.offset = self.offset.and(Some(start.bytes));
+        if self.line() == start.lines { Ok(()) } else { Err(self.lifted.mismatch()) }
     }
 
     /// Reads one or more whole lines, but not past newline number `line`, which lies ahead.

@@ -29,6 +29,7 @@ mod takers;
 #[cfg(test)]
 pub(crate) mod tests;
 mod texts;
+mod values;
 mod verify;
 mod waypoints;
 
@@ -51,6 +52,7 @@ pub(crate) use self::sections::{EncodedStream, Paging};
 pub(crate) use self::shape::{ByteSet, Run, Shape};
 pub(crate) use self::surroundings::{ANY_DIGIT, Side, Surroundings};
 pub(crate) use self::texts::{TextPage, Texts};
+pub(crate) use self::values::{ROOM, Values};
 pub(crate) use self::waypoints::Waypoints;
 use super::body;
 use super::fields::Fields;

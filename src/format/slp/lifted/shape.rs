@@ -19,6 +19,11 @@ impl ByteSet {
         self.0[usize::from(byte / 64)] >> (byte % 64) & 1 != 0
     }
 
+    /// A bit for each byte.
+    pub(crate) fn bits(self) -> [u64; 4] {
+        self.0
+    }
+
     pub(crate) fn is_empty(self) -> bool {
         self == Self::default()
     }

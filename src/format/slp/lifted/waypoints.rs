@@ -65,6 +65,16 @@ impl Waypoints {
         self.numbers.len() / self.width - 1
     }
 
+    /// The last leg that starts before newline number `line`, or else the first.
+    pub(crate) fn leg_before(&self, line: u64) -> usize {
+        let (mut leg, mut beyond) = (0, self.leg_count());
+        while beyond - leg > 1 {
+            let middle = leg.midpoint(beyond);
+            *(if self.text_before(middle).lines < line { &mut leg } else { &mut beyond }) = middle;
+        }
+        leg
+    }
+
     /// All the legs, in groups of about `len` bytes of text.
     pub(crate) fn stretches(&self, len: u64) -> Vec<Range<usize>> {
         let legs: Vec<usize> = (0..self.leg_count()).collect();

@@ -1,13 +1,19 @@
 //! Takes the findings of an input's blocks in order, and joins the lines that cross blocks.
 
+mod records;
+
 use std::ops::ControlFlow;
 
+use bytes::Bytes;
+
+use self::records::OpenRecord;
 use super::delivery::Delivery;
 use super::open_line::OpenLine;
 use super::pool::Lease;
 use super::{Outcome, Searcher};
-use crate::engine::{Finding, Halt, Stats};
+use crate::engine::{Finding, Halt, RecordStart, Records, Stats};
 use crate::error::{Error, Result};
+use crate::format::slp::Frame;
 use crate::grammar::{Block, Extent};
 use crate::time::{Stamp, Timeline};
 
@@ -19,6 +25,9 @@ pub(super) enum Event {
     /// The text before the block, as the archive records it.
     Start(Extent),
     Found(Finding),
+    /// In a search for records: a block of whole lines in which no record can be selected, unless it
+    /// reaches into another block.
+    Unread(Frame),
     /// A NUL comes next.
     Nul,
     Fault(Error),
@@ -32,6 +41,7 @@ pub(super) struct Assembler<'a, 'p> {
     worker: Lease<'a, 'p>,
     open: OpenLine,
     shorten_at: usize,
+    record: OpenRecord,
     /// The text before the open line, or before the current block's inner lines. A count leaves
     /// the inner lines out, since it only needs to know whether a line is the first.
     at: Extent,
@@ -60,6 +70,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
             worker: searcher.workers.lease(&searcher.query),
             open: OpenLine::default(),
             shorten_at: LONG_LINE,
+            record: OpenRecord::default(),
             at: Extent::default(),
             is_position_unknown: true,
             is_over: false,
@@ -84,7 +95,8 @@ impl<'a, 'p> Assembler<'a, 'p> {
             let result = self
                 .end_unfinished_line()
                 .and_then(|()| if ends_binary { self.delivery.turn_binary() } else { Ok(()) })
-                .and_then(|()| self.demand_time());
+                .and_then(|()| self.demand_time())
+                .and_then(|()| self.end_record());
             self.end_on_halt(result);
         }
         // The worker's other figures would count each joined line as a block.
@@ -94,16 +106,28 @@ impl<'a, 'p> Assembler<'a, 'p> {
         Outcome {
             selected: self.delivery.selected(),
             first_line_ends_in_crlf: self.first_line_ends_in_crlf,
+            undated: self.delivery.undated(),
             stats: self.stats,
             ..Outcome::default()
         }
     }
 
     /// A text without times must not pass for one without lines in the period.
-    fn demand_time(&self) -> Result<(), Halt> {
+    fn demand_time(&mut self) -> Result<(), Halt> {
+        if self.timeline.is_some() && self.time.is_none() {
+            self.catch_up()?;
+        }
+        let by_timestamps = matches!(
+            self.searcher.query.records(),
+            Some(Records { start: RecordStart::Timestamp, .. })
+        );
         let lacks_time = self.has_text && self.time.is_none() && !self.has_gap;
         Err(Error::refused(match self.timeline.filter(|_| lacks_time) {
             None => return Ok(()),
+            Some(timeline) if timeline.has_usual_rules() && by_timestamps => {
+                "no line has a time that is recognised; describe it with --time-format, or the first \
+                 line of a record with --records=START"
+            }
             Some(timeline) if timeline.has_usual_rules() => {
                 "no line has a time that is recognised; describe it with --time-format"
             }
@@ -131,6 +155,14 @@ impl<'a, 'p> Assembler<'a, 'p> {
                 self.open.push(piece)?;
                 self.end_line()?;
             }
+            Event::Found(Finding::Loose(lines)) => self.take_loose(lines)?,
+            Event::Found(Finding::Anchor) => self.end_record()?,
+            Event::Found(Finding::Unread) => {}
+            Event::Unread(frame) => self.pass_by(frame)?,
+            Event::Found(Finding::Tally(tally)) => self.delivery.tally(&tally)?,
+            Event::Found(Finding::Times(counts)) => {
+                self.delivery.times(counts, self.clock(self.time))?
+            }
             Event::Found(Finding::Lines(batch)) => self.delivery.batch(batch, self.at)?,
             Event::Found(Finding::Excerpt(lines)) => self.delivery.excerpt(lines)?,
             Event::Found(Finding::Inner { selected, extent }) => {
@@ -144,6 +176,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
             Event::Fault(error) if error.ends_input() => return Err(error.into()),
             Event::Fault(error) => {
                 self.end_unfinished_line()?;
+                self.end_record()?;
                 self.delivery.fault(error);
                 (self.is_position_unknown, self.has_gap) = (true, true);
             }
@@ -157,7 +190,9 @@ impl<'a, 'p> Assembler<'a, 'p> {
 
     fn extend_line(&mut self, piece: Block) -> Result<()> {
         self.open.push(piece)?;
-        let is_ever_read = !self.delivery.want().is_count() || self.timeline.is_some();
+        let is_ever_read = !self.delivery.want().is_count()
+            || self.timeline.is_some()
+            || self.searcher.query.records().is_some();
         if !is_ever_read && self.open.memory() > self.shorten_at {
             self.shorten_line()?;
         }
@@ -187,18 +222,51 @@ impl<'a, 'p> Assembler<'a, 'p> {
     fn end_line(&mut self) -> Result<(), Halt> {
         let line = self.open.take()?;
         self.shorten_at = LONG_LINE;
+        self.take_line(&line)
+    }
+
+    fn take_loose(&mut self, lines: Bytes) -> Result<(), Halt> {
+        let mut start = 0;
+        memchr::memchr_iter(self.searcher.query.line_ends().terminator(), &lines).try_for_each(
+            |end| {
+                self.take_line(&Block::Text(
+                    lines.slice(std::mem::replace(&mut start, end + 1)..end),
+                ))
+            },
+        )
+    }
+
+    fn clock(&self, time: Option<Stamp>) -> Option<i64> {
+        Some(self.timeline?.clock(time?))
+    }
+
+    fn take_line(&mut self, line: &Block) -> Result<(), Halt> {
         if self.at == Extent::default() {
             self.first_line_ends_in_crlf = Some(line.last_byte() == Some(b'\r'));
         }
-        let selects = |line: &Block| self.worker.selects(&self.searcher.query, line);
-        let mut judgement = self.searcher.marks.judge(&line, self.at, selects)?;
-        if let Some(timeline) = self.timeline {
-            (self.time, self.has_text) =
-                (timeline.first_stamp(&line.to_line()?).or(self.time), true);
-            judgement.selected &= self.time.is_some_and(|time| timeline.contains(time));
+        match self.searcher.query.records() {
+            Some(_) => self.extend_record(line)?,
+            None => self.judge_line(line)?,
         }
-        self.delivery.line(&line, self.at, judgement)?;
         self.at += Extent { bytes: line.text_len().wrapping_add(1), lines: 1 };
         Ok(())
+    }
+
+    fn judge_line(&mut self, line: &Block) -> Result<(), Halt> {
+        let selects = |line: &Block| self.worker.selects(&self.searcher.query, line);
+        let mut judgement = self.searcher.marks.judge(line, self.at, selects)?;
+        if let Some(timeline) = self.timeline {
+            self.note_time(&line.to_line()?);
+            judgement.selected &= timeline.admits(self.time);
+        }
+        if judgement.selected {
+            self.delivery.one_at(self.clock(self.time))?;
+        }
+        self.delivery.line(line, self.at, judgement)
+    }
+
+    fn note_time(&mut self, line: &[u8]) {
+        self.time = self.timeline.and_then(|timeline| timeline.first_stamp(line)).or(self.time);
+        self.has_text = true;
     }
 }
