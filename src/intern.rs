@@ -11,7 +11,24 @@ pub(crate) struct Interner<T> {
     items: Vec<T>,
     /// Slice `id` is `items[bounds[id]..bounds[id + 1]]`.
     bounds: Vec<usize>,
-    ids: HashTable<u32>,
+    ids: HashTable<Slot>,
+}
+
+/// With part of its hash at hand, a slice is seldom read to compare it, and never to grow the table.
+#[derive(Clone, Copy, Debug)]
+struct Slot {
+    id: u32,
+    hash: u32,
+}
+
+fn short_hash<T: Hash>(slice: &[T]) -> u32 {
+    let hash = FxBuildHasher.hash_one(slice);
+    (hash ^ hash >> 32) as u32
+}
+
+/// The table uses both ends of a hash.
+fn widen(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 impl<T: Copy + Eq + Hash> Interner<T> {
@@ -25,7 +42,7 @@ impl<T: Copy + Eq + Hash> Interner<T> {
 
     /// Roughly, the bytes in use.
     pub(crate) fn memory(&self) -> usize {
-        size_of_val(&self.items[..]) + self.len() * 16
+        size_of_val(&self.items[..]) + self.len() * 20
     }
 
     #[inline]
@@ -38,7 +55,10 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     }
 
     pub(crate) fn find(&self, slice: &[T]) -> Option<u32> {
-        self.ids.find(FxBuildHasher.hash_one(slice), |&id| self.get(id) == slice).copied()
+        let hash = short_hash(slice);
+        let found =
+            self.ids.find(widen(hash), |slot| slot.hash == hash && self.get(slot.id) == slice);
+        found.map(|slot| slot.id)
     }
 
     /// The id of `slice`, and whether it is new.
@@ -51,12 +71,13 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     pub(crate) fn intern(&mut self, slice: &[T]) -> u32 {
         let Self { items, bounds, ids } = self;
         let stored = |id: u32| &items[bounds[id as usize]..bounds[id as usize + 1]];
-        let hash = |slice: &[T]| FxBuildHasher.hash_one(slice);
-        match ids.entry(hash(slice), |&id| stored(id) == slice, |&id| hash(stored(id))) {
-            Entry::Occupied(entry) => *entry.get(),
+        let hash = short_hash(slice);
+        let is_same = |slot: &Slot| slot.hash == hash && stored(slot.id) == slice;
+        match ids.entry(widen(hash), is_same, |slot| widen(slot.hash)) {
+            Entry::Occupied(entry) => entry.get().id,
             Entry::Vacant(entry) => {
                 let id = bounds.len() as u32 - 1;
-                entry.insert(id);
+                entry.insert(Slot { id, hash });
                 items.extend_from_slice(slice);
                 bounds.push(items.len());
                 id

@@ -12,6 +12,7 @@ mod excerpt;
 mod finding;
 mod kernel;
 mod lifted;
+mod line_counts;
 pub(crate) mod matrix;
 mod monoid;
 mod period;

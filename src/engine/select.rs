@@ -30,7 +30,12 @@ pub(super) fn report_lines<S: Symbol>(
     let origin = cursor.at();
     let mut writer = LineWriter { cursor, expander, symbols: Vec::new(), origin, bytes_expanded };
 
-    let runs = selected_runs(grammar, index, summary);
+    let mut known = (0, Extent::default());
+    let lines_before = |position| {
+        known = (position, index.before(position, known));
+        known.1.lines
+    };
+    let runs = selected_runs(grammar, summary, |symbol| index.extent(symbol).lines, lines_before);
     let mut stretches = context.around(runs, 1..total.lines, edges_need_context);
     stretches.try_for_each(|(lines, selected)| writer.write(lines, selected, reporter))
 }
@@ -41,21 +46,22 @@ enum Pending<S> {
     SelectedLine(u64),
 }
 
-/// The selected lines in order, numbered by how many line ends precede them.
+/// The selected lines in order, numbered by how many line ends precede them. `lines_before` is
+/// asked about rising positions of the sequence.
 pub(super) fn selected_runs<S: Symbol>(
     grammar: &Grammar<S>,
-    index: &Index<S>,
     summary: &Summary,
+    lines_of: impl Fn(S) -> u64,
+    mut lines_before: impl FnMut(usize) -> u64,
 ) -> impl Iterator<Item = Range<u64>> {
     let mut hits = summary.hits.iter();
     let mut pending = Vec::new();
-    let mut known = (0, Extent::default());
     let mut pieces = std::iter::from_fn(move || {
         loop {
             match pending.pop() {
                 Some(Pending::SelectedLine(line)) => return Some(line..line + 1),
                 Some(Pending::Symbol(symbol, before)) => {
-                    let (count, line_ends) = (summary.count(symbol), index.extent(symbol).lines);
+                    let (count, line_ends) = (summary.count(symbol), lines_of(symbol));
                     if count == 0 {
                         continue;
                     }
@@ -63,7 +69,7 @@ pub(super) fn selected_runs<S: Symbol>(
                         return Some(before + 1..before + line_ends);
                     }
                     let [left, right] = grammar.rules()[symbol.index() - FIRST_RULE];
-                    let middle = before + index.extent(left).lines;
+                    let middle = before + lines_of(left);
                     pending.push(Pending::Symbol(right, middle));
                     if count > summary.count(left) + summary.count(right) {
                         pending.push(Pending::SelectedLine(middle));
@@ -72,9 +78,11 @@ pub(super) fn selected_runs<S: Symbol>(
                 }
                 None => {
                     let hit = hits.next()?;
-                    known = (hit.position, index.before(hit.position, known));
-                    let before = known.1.lines;
-                    pending.push(Pending::Symbol(grammar.sequence()[hit.position], before));
+                    let (symbol, before) =
+                        (grammar.sequence()[hit.position], lines_before(hit.position));
+                    if summary.count(symbol) > 0 {
+                        pending.push(Pending::Symbol(symbol, before));
+                    }
                     if hit.ends_selected {
                         return Some(before..before + 1);
                     }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::cell::{ESCAPE, Element, Verdict, cell, count_of, element_of};
 use super::finding::Want;
 use super::kernel::{self, STRIDE, Stride};
+use super::line_counts::LineCounts;
 use super::monoid::{Exhausted, LINE_START, Monoid};
 use crate::error::Error;
 use crate::grammar::{FIRST_RULE, Grammar, Symbol, too_long};
@@ -170,15 +171,64 @@ impl Summary {
         self.line_end_span = first.zip(last);
         let Some((first, last)) = self.line_end_span else { return Ok(()) };
         if starts_line {
-            return self.read_strides(&sequence[..=last], 0, LINE_START, monoid, judge, want);
+            return self
+                .read_strides(&sequence[..=last], 0, LINE_START, monoid, judge, want)
+                .map(drop);
         }
         let element = element_of(self.cells[sequence[first].index()]);
         let (state, _) = monoid.step(LINE_START, element)?;
         self.record(first, sequence[first], false, want)?;
-        self.read_strides(&sequence[..=last], first + 1, state, monoid, judge, want)
+        self.read_strides(&sequence[..=last], first + 1, state, monoid, judge, want).map(drop)
     }
 
-    /// Reads `sequence` from position `from` on, a stride at a time.
+    /// For each of the rising `numbers`, how many of the text's first so many lines are selected.
+    /// The judge is only told that there are doubts, and not about which line.
+    pub(super) fn count_up_to<S: Symbol>(
+        &mut self,
+        grammar: &Grammar<S>,
+        (lines, numbers): (&LineCounts, &[u64]),
+        monoid: &mut Monoid,
+        judge: &mut impl Judge<S>,
+    ) -> Result<Vec<u64>, Stop> {
+        let (sequence, mut read, mut state) = (grammar.sequence(), 0, LINE_START);
+        self.selected = 0;
+        let count_up_to = |&number: &u64| {
+            let position = lines.position_of(number);
+            state = self.read_strides(
+                &sequence[..position],
+                read,
+                state,
+                monoid,
+                judge,
+                Want::COUNT_ALL,
+            )?;
+            read = position;
+            // Of the symbol that holds the last of those line ends, the parts up to it are read.
+            let (mut symbol, mut left) = (sequence[position], number - lines.before(position));
+            let (mut state, mut count) = (state, self.selected);
+            while left > 0 {
+                let halves =
+                    symbol.index().checked_sub(FIRST_RULE).map(|rule| grammar.rules()[rule]);
+                let [part, rest] = halves.unwrap_or([symbol; 2]);
+                if halves.is_some() && lines.of(part) >= left {
+                    symbol = part;
+                    continue;
+                }
+                let verdict;
+                (state, verdict) = monoid.step(state, element_of(self.cells[part.index()]))?;
+                let ends_selected = match verdict {
+                    Verdict::Unsure => judge.selects(&[], part, self.has_line_end(monoid))?,
+                    _ => verdict == Verdict::Selected,
+                };
+                count += self.count(part) + u64::from(ends_selected);
+                (symbol, left) = (rest, left - lines.of(part));
+            }
+            Ok(count)
+        };
+        numbers.iter().map(count_up_to).collect()
+    }
+
+    /// Reads `sequence` from position `from` on, a stride at a time, and returns the last state.
     fn read_strides<S: Symbol>(
         &mut self,
         sequence: &[S],
@@ -187,11 +237,11 @@ impl Summary {
         monoid: &mut Monoid,
         judge: &mut impl Judge<S>,
         want: Want,
-    ) -> Result<(), Stop> {
+    ) -> Result<u32, Stop> {
         let mut strides = std::mem::take(&mut self.strides);
         for window in sequence[from..].as_chunks::<STRIDE>().0.chunks(WINDOW) {
             if matches!(want, Want::Count { enough } if self.selected >= enough) {
-                return Ok(());
+                return Ok(state);
             }
             strides.resize(window.len(), Stride::default());
             state = monoid.tally(window, state, &self.cells, &mut strides)?;
@@ -221,7 +271,7 @@ impl Summary {
         monoid: &mut Monoid,
         judge: &mut impl Judge<S>,
         want: Want,
-    ) -> Result<(), Stop> {
+    ) -> Result<u32, Stop> {
         for (position, &symbol) in (from..).zip(&sequence[from..]) {
             let cell = self.cells[symbol.index()];
             let (next, verdict) = monoid.step(state, element_of(cell))?;
@@ -238,7 +288,7 @@ impl Summary {
             };
             self.record(position, symbol, ends_selected, want)?;
         }
-        Ok(())
+        Ok(state)
     }
 
     #[inline]

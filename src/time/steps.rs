@@ -57,6 +57,28 @@ impl Step {
             .ok_or("expected a whole number of seconds or more, such as 10s, 5m, 1h, 1d or 1w")
     }
 
+    /// The shortest round step in which the `times`, in their order, change steps at most so often.
+    pub(crate) fn shortest_with(
+        mut times: impl Iterator<Item = i64>,
+        most_changes: usize,
+    ) -> Option<Self> {
+        let steps = ROUND_STEPS.map(|seconds| Self { seconds, is_given: false });
+        let (mut changes, mut shortest, mut last) = (steps.map(|_| 0), 0, times.next()?);
+        for time in times {
+            let changed = (shortest..steps.len()).take_while(|&it| steps[it].parts(last, time));
+            changed.for_each(|it| changes[it] += 1);
+            shortest += changes[shortest..].iter().take_while(|&&it| it > most_changes).count();
+            last = time;
+        }
+        steps.get(shortest).copied()
+    }
+
+    /// Whether two times lie in different steps.
+    #[inline]
+    pub(crate) fn parts(self, one: i64, other: i64) -> bool {
+        one != other && self.start_of(one) != self.start_of(other)
+    }
+
     pub(crate) fn seconds(self) -> i64 {
         self.seconds
     }

@@ -9,6 +9,7 @@ mod many;
 mod patterns;
 mod print;
 mod queries;
+mod questions;
 mod scale;
 mod skipping;
 mod streams;
@@ -18,10 +19,11 @@ use crate::{Bench, Result};
 /// Each suite returns its tables.
 type Suite = fn(&Bench) -> Result<String>;
 
-pub const SUITES: [(&str, Suite); 12] = [
+pub const SUITES: [(&str, Suite); 13] = [
     ("queries", queries::run),
     ("print", print::run),
     ("skipping", skipping::run),
+    ("questions", questions::run),
     ("hard", hard::run),
     ("patterns", patterns::run),
     ("hunt", hunt::run),

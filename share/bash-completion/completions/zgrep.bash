@@ -23,7 +23,7 @@ _zgrep() {
 
     case "${cmd}" in
         zgrep)
-            opts="-G -E -F -P -e -f -i -w -x -v -z -c -l -L -q -s -m -o -n -b -H -h -T -Z -u -A -B -C -r -R -d -D -a -I -U -V --help --basic-regexp --extended-regexp --fixed-strings --perl-regexp --regexp --file --ignore-case --no-ignore-case --word-regexp --line-regexp --invert-match --null-data --count --files-with-matches --files-without-match --silent --quiet --no-messages --max-count --only-matching --line-number --byte-offset --with-filename --no-filename --label --initial-tab --null --colour --color --line-buffered --unix-byte-offsets --after-context --before-context --context --group-separator --no-group-separator --recursive --dereference-recursive --directories --devices --include --exclude --exclude-from --exclude-dir --binary-files --text --binary --json --crlf --members --since --until --time-format --threads --format --output-archive --shard --engine --stats --version"
+            opts="-G -E -F -P -e -f -i -w -x -v -z -c -l -L -q -s -m -o -n -b -H -h -T -Z -u -A -B -C -r -R -d -D -a -I -U -V --help --basic-regexp --extended-regexp --fixed-strings --perl-regexp --regexp --file --ignore-case --no-ignore-case --word-regexp --line-regexp --invert-match --null-data --count --files-with-matches --files-without-match --silent --quiet --no-messages --max-count --only-matching --line-number --byte-offset --with-filename --no-filename --label --initial-tab --null --colour --color --line-buffered --unix-byte-offsets --after-context --before-context --context --group-separator --no-group-separator --recursive --dereference-recursive --directories --devices --include --exclude --exclude-from --exclude-dir --binary-files --text --binary --and --not --records --tally --histogram --json --crlf --members --since --until --time-format --threads --format --output-archive --shard --engine --stats --version"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 1 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
@@ -160,6 +160,26 @@ _zgrep() {
                     ;;
                 --binary-files)
                     COMPREPLY=($(compgen -W "binary text without-match" -- "${cur}"))
+                    return 0
+                    ;;
+                --and)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --not)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --records)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --tally)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --histogram)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --since)

@@ -21,6 +21,11 @@ complete -c zgrep -l exclude-dir -d 'Skip the directories whose names match GLOB
 complete -c zgrep -l binary-files -d 'What to take a binary file for' -r -f -a "binary\t''
 text\t''
 without-match\t''"
+complete -c zgrep -l and -d 'A line must also match PATTERN; may be repeated' -r
+complete -c zgrep -l not -d 'A line must not match PATTERN; may be repeated' -r
+complete -c zgrep -l records -d 'Select whole records, which begin at each line that matches START, or that has a time' -r
+complete -c zgrep -l tally -d 'Print each distinct line, or with -o each match, once with its count; or the first N' -r
+complete -c zgrep -l histogram -d 'Print how many lines are selected in each STEP of time, such as 1m, 1h or 1d' -r
 complete -c zgrep -l since -d 'Select only lines from TIME on: a date, a date and time, or an age such as 2h' -r
 complete -c zgrep -l until -d 'Select only lines from before TIME' -r
 complete -c zgrep -l time-format -d 'Read the lines\' times by FORMAT: strftime fields, with literal text around them' -r

@@ -1,13 +1,15 @@
 //! Counts the selected lines of a lifted block by steps of time, and reads only the columns of
 //! its timestamps. A stretch that the map of times puts within one step is not read at all.
 
+use std::iter::once;
 use std::ops::Range;
 
 use smallvec::SmallVec;
 
-use super::lines::{LiftedBlock, Runs, line_count};
+use super::lines::{LiftedBlock, Runs, line_count, within};
 use super::pieces::{self, Find, Finds, Piece, Spelled};
-use crate::engine::period::{Dating, TimeMap};
+use super::stretches::{count_whole_stretches, dated_stretches};
+use crate::engine::period::Dating;
 use crate::engine::summary::Stop;
 use crate::error::Result;
 use crate::format::slp::lifted::{Form, Layout, Lifted, Style, Values};
@@ -15,7 +17,10 @@ use crate::grammar::Symbol;
 use crate::pattern::nfa::{Sieve, Sifter};
 use crate::time::{Stamp, Step, StepCounts, Timeline};
 
-/// The counts, and a timestamp in the step of the block's last, if it has any.
+/// Without a map, about so many bytes before a selected line are looked at first.
+const LOOK_BACK: u64 = 8 << 10;
+
+/// The counts and, if there is no map to tell it, a timestamp in the step of the block's last.
 pub(super) fn count_by_step<S: Symbol>(
     block: LiftedBlock<S>,
     selected: &Runs,
@@ -23,80 +28,37 @@ pub(super) fn count_by_step<S: Symbol>(
     Dating { timeline, map }: Dating,
     step: Step,
 ) -> Result<(StepCounts, Option<Stamp>), Stop> {
-    let (mut counts, unsure) = match map {
-        Some(map) => count_by_map(map, timeline, selected, step),
-        None => (StepCounts::new(step), vec![block.inner_lines()]),
+    let mut date = |counts, lines: &Runs| {
+        let values = Values::new(block.lifted);
+        let (lifted, known, spelled) = (block.lifted, Vec::new(), Spelled::default());
+        PieceDater { lifted, timeline, counts, values, known, spelled }.count(
+            block,
+            (sieve, sifter),
+            selected,
+            lines,
+        )
     };
-    let mut dater = PieceDater {
-        lifted: block.lifted,
-        timeline,
-        step: counts.step,
-        values: Values::new(block.lifted),
-        known: Vec::new(),
-        spelled: Spelled::default(),
-    };
-    let mut left = unsure.iter().flat_map(|lines| within(selected, lines));
-    let (mut run, mut time) = (left.next(), None);
-    pieces::find(block, sieve, sifter, &unsure, |pieces, finds| {
-        dater.known.resize_with(pieces.len(), Known::default);
-        let mut unread = &finds.list[..];
-        while let Some(lines) = run.as_mut().filter(|lines| lines.start < finds.lines.end) {
-            let passed =
-                unread.iter().take_while(|find| u64::from(find.line) <= lines.start).count();
-            time = dater.last_time(&unread[..passed], pieces, finds)?.or(time);
-            unread = &unread[passed..];
-            // The lines up to the next piece have the same time.
-            let end =
-                lines.end.min(unread.first().map_or(finds.lines.end, |find| find.line.into()));
-            counts
-                .add(time.map(|(_, clock)| clock), end - std::mem::replace(&mut lines.start, end));
-            if lines.is_empty() {
-                run = left.next();
+    let Some(map) = map else {
+        let (all, last) = (block.inner_lines(), block.inner_lines().end - 1);
+        // Most lines have their timestamp close before them, and so has the block's last.
+        let reach = LOOK_BACK * all.end / block.lifted.extent().bytes.max(1);
+        let mut near: Runs = Vec::new();
+        for run in selected.iter().cloned().chain(once(last..all.end)) {
+            match near.last_mut() {
+                Some(lines) if run.start <= lines.end + reach => lines.end = run.end,
+                _ => near.push(run.start.saturating_sub(reach)..run.end),
             }
         }
-        time = dater.last_time(unread, pieces, finds)?.or(time);
-        Ok(())
-    })?;
-    Ok((counts, map.map_or(time.map(|(stamp, _)| stamp), |map| map.last)))
-}
-
-/// The parts of `runs` that lie among `lines`.
-fn within(runs: &Runs, lines: &Range<u64>) -> impl Iterator<Item = Range<u64>> {
-    let later = runs[runs.partition_point(|run| run.end <= lines.start)..].iter();
-    let parts = later.take_while(|run| run.start < lines.end);
-    parts.map(|run| run.start.max(lines.start)..run.end.min(lines.end))
-}
-
-/// Counts the stretches that lie in one step. Of the others, it returns the lines up to the last
-/// one that is selected.
-fn count_by_map(
-    map: &TimeMap,
-    timeline: &Timeline,
-    selected: &Runs,
-    step: Step,
-) -> (StepCounts, Runs) {
-    let (mut stretches, mut end) = (Vec::new(), 0);
-    for stretch in &map.stretches {
-        let start = end;
-        end += stretch.lines;
-        let all = start..end;
-        let Some(last) = within(selected, &all).last() else { continue };
-        let is_dated = start > 0 || map.start_is_inside.is_none();
-        let range = timeline.clock_range(&stretch.bounds).filter(|_| is_dated);
-        stretches.push((start..last.end, line_count(within(selected, &all)), range));
-    }
-    // Some selected line is this early or earlier, and some line this late or later.
-    let ranges = || stretches.iter().filter_map(|stretch| stretch.2);
-    let reach = ranges().map(|range| range[1]).min().zip(ranges().map(|range| range[0]).max());
-    let step = reach.map_or(step, |(early, late)| step.reaching([early, late]));
-    let (mut counts, mut unsure) = (StepCounts::new(step), Vec::new());
-    for (lines, count, range) in stretches {
-        match range {
-            Some(range) if step.rows(range) == 1 => counts.add(Some(range[0]), count),
-            _ => unsure.push(lines),
-        }
-    }
-    (counts, unsure)
+        return match date(StepCounts::new(step), &near)? {
+            Some(counted @ (_, Some(_))) => Ok(counted),
+            _ => date(StepCounts::new(step), &vec![all])?.ok_or(Stop::Exhausted),
+        };
+    };
+    let stretches = dated_stretches(map, timeline, Some(step));
+    let counted =
+        stretches.iter().map(|stretch| (stretch, line_count(within(selected, &stretch.lines))));
+    let (counts, lines) = count_whole_stretches(&Vec::from_iter(counted), step);
+    Ok((date(counts, &lines)?.ok_or(Stop::Exhausted)?.0, None))
 }
 
 /// A timestamp, and what its clock shows.
@@ -115,13 +77,52 @@ struct Known {
 struct PieceDater<'a> {
     lifted: &'a Lifted,
     timeline: &'a Timeline<'a>,
-    step: Step,
+    counts: StepCounts,
     values: Values<'a>,
     known: Vec<Known>,
     spelled: Spelled,
 }
 
 impl PieceDater<'_> {
+    /// Adds the `selected` ones among `lines` to the counts, and tells the time of the last of the
+    /// `lines`. `None` if some line's time lies further back than they reach.
+    fn count<S: Symbol>(
+        mut self,
+        block: LiftedBlock<S>,
+        (sieve, sifter): (&Sieve, &mut Sifter),
+        selected: &Runs,
+        lines: &Runs,
+    ) -> Result<Option<(StepCounts, Option<Stamp>)>, Stop> {
+        let mut left = lines.iter().flat_map(|lines| within(selected, lines));
+        let (mut run, mut time) = (left.next(), None);
+        let (mut has_gap, mut is_lost) = (false, false);
+        pieces::find(block, sieve, sifter, lines, |pieces, finds| {
+            self.known.resize_with(pieces.len(), Known::default);
+            if finds.follows_gap {
+                (time, has_gap) = (None, true);
+            }
+            let mut unread = &finds.list[..];
+            while let Some(lines) = run.as_mut().filter(|lines| lines.start < finds.lines.end) {
+                let passed =
+                    unread.iter().take_while(|find| u64::from(find.line) <= lines.start).count();
+                time = self.last_time(&unread[..passed], pieces, finds)?.or(time);
+                is_lost |= has_gap && time.is_none();
+                unread = &unread[passed..];
+                // The lines up to the next piece have the same time.
+                let end =
+                    lines.end.min(unread.first().map_or(finds.lines.end, |it| it.line.into()));
+                self.counts.add(time.map(|(_, clock)| clock), end - lines.start);
+                lines.start = end;
+                if lines.is_empty() {
+                    run = left.next();
+                }
+            }
+            time = self.last_time(unread, pieces, finds)?.or(time);
+            Ok(())
+        })?;
+        Ok((!is_lost).then_some((self.counts, time.map(|(stamp, _)| stamp))))
+    }
+
     /// The first time in the last line that has one, or another in the same step.
     #[inline(always)]
     fn last_time(
@@ -163,7 +164,7 @@ impl PieceDater<'_> {
         for (number, &(_, hole)) in piece.holes.iter().enumerate() {
             let column = &self.lifted.columns()[hole.column];
             let Form::Numbers { layout, .. } = column.form() else { continue };
-            let span = values_in_a_tick(layout, self.step.seconds() % 60 == 0);
+            let span = values_in_a_tick(layout, self.counts.step.seconds() % 60 == 0);
             if span == 1 || column.has_dictionary() {
                 continue;
             }
@@ -172,7 +173,7 @@ impl PieceDater<'_> {
                 && let Some((_, last)) =
                     self.time_with(piece, ranks, Some((number, start + span - 1)))?
                 && (0..60).contains(&(last - first))
-                && self.step.rows([first, last]) == 1
+                && self.counts.step.rows([first, last]) == 1
             {
                 keys[number] = start..start + span;
                 return Ok(Known { keys: Some(keys), time: Some((stamp, first)) });

@@ -123,6 +123,13 @@ pub(super) fn without(all: Runs, removed: &Runs) -> Runs {
     kept
 }
 
+/// The parts of `runs` that lie among `lines`.
+pub(super) fn within(runs: &Runs, lines: &Range<u64>) -> impl Iterator<Item = Range<u64>> {
+    let later = runs[runs.partition_point(|run| run.end <= lines.start)..].iter();
+    let parts = later.take_while(|run| run.start < lines.end);
+    parts.map(|run| run.start.max(lines.start)..run.end.min(lines.end))
+}
+
 pub(super) fn line_count(runs: impl IntoIterator<Item = impl Borrow<Range<u64>>>) -> u64 {
     runs.into_iter().map(|run| run.borrow().end - run.borrow().start).sum()
 }

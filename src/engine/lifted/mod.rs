@@ -26,13 +26,12 @@ mod pieces;
 mod records;
 mod sorter;
 mod stand_ins;
+mod stretches;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod texts;
 mod totals;
-
-use std::ops::Range;
 
 use bytes::Bytes;
 
@@ -46,13 +45,14 @@ use self::stand_ins::StandIns;
 pub(super) use self::totals::Totaller;
 use super::automaton::Automaton;
 use super::backoff::Backoff;
-use super::finding::{Context, Want};
+use super::finding::{Context, Finding, Want};
+use super::line_counts::LineCounts;
 use super::monoid::{Bound, Exhausted, Monoid, STARTING_FUEL, Sought};
 use super::select::selected_runs;
 use super::summary::{Judge, Stop, Summary};
 use super::{Query, Stats, Strategy};
 use crate::error::Result;
-use crate::grammar::{Block, Grammar, Index, LineEnds, Symbol, with_grammar};
+use crate::grammar::{Block, Grammar, LineEnds, Symbol, with_grammar};
 use crate::pattern::Matcher;
 
 /// If more than one line in this many must be shown to the matcher, scanning them all is faster.
@@ -64,6 +64,7 @@ const MOST_RUNS: u64 = 1 << 20;
 const NEWLINE: LineEnds = LineEnds::only(b'\n');
 
 /// What was found in a lifted block.
+#[derive(Default)]
 pub(super) struct Found {
     /// The text before the inner lines, if the first began in an earlier block.
     pub(super) head: Option<Bytes>,
@@ -71,6 +72,8 @@ pub(super) struct Found {
     /// The selected inner lines, unless only a count is wanted.
     pub(super) runs: Runs,
     pub(super) tail: Bytes,
+    /// What to report in place of the lines, if a tally or a histogram of them has been made.
+    pub(super) totals: Option<Vec<Finding>>,
 }
 
 impl Found {
@@ -84,11 +87,22 @@ impl Found {
     }
 }
 
-/// What one pass over a skeleton found.
+/// What a pass over a skeleton is to tell of the lines that it seeks.
+#[derive(Clone, Copy)]
+enum Goal<'a> {
+    /// How many there are, unless it is over this many.
+    Count(u64),
+    List,
+    /// How many lie before each of these newlines.
+    CountUpTo(&'a [u64]),
+}
+
+/// What one pass found, as far as its goal goes.
+#[derive(Default)]
 struct Pass {
     count: u64,
-    /// Empty if only a count was asked for.
     runs: Runs,
+    counts: Vec<u64>,
     /// Whether the automaton answered maybe to any line.
     has_doubts: bool,
     /// If not, it only found a bound on the lines.
@@ -121,6 +135,7 @@ struct Tables {
     stand_ins: StandIns,
     patcher: Patcher,
     summary: Summary,
+    line_counts: LineCounts,
 }
 
 /// The search of one block.
@@ -131,8 +146,6 @@ struct Task<'a, S: Symbol> {
     patched: Option<Block>,
     /// The user chose the engine, so it is used whatever it costs.
     is_forced: bool,
-    /// If a count is only of the lines that end in this part of the sequence.
-    positions: Option<Range<usize>>,
 }
 
 impl LiftedSearch {
@@ -162,7 +175,7 @@ impl LiftedSearch {
             else {
                 continue;
             };
-            let task = Task { block, automaton, patched: None, is_forced, positions: None };
+            let task = Task { block, automaton, patched: None, is_forced };
             match tables.find(task, query.invert, want, matcher, stats) {
                 Ok(found) => return Ok(Some(found)),
                 Err(Stop::Failed(error)) => return Err(error),
@@ -175,34 +188,39 @@ impl LiftedSearch {
         Ok(None)
     }
 
-    /// The matching lines that end at these `positions` of the sequence, in a block that starts a
-    /// line and has no NUL. `None` unless the DFA settles them all.
-    fn count_by_dfa<S: Symbol>(
+    /// How many inner lines are selected in each stretch of a block without a NUL. `ends` are the
+    /// rising numbers of the newlines that end them. `None` unless the DFA settles every line.
+    fn count_stretches<S: Symbol>(
         &mut self,
         query: &Query,
         block: LiftedBlock<S>,
-        positions: Range<usize>,
+        ends: impl Iterator<Item = u64>,
         stats: &mut Stats,
-    ) -> Result<Option<u64>> {
-        let Some(automaton @ Automaton::Dfa(_)) = query.automaton() else { return Ok(None) };
-        let mut task =
-            Task { block, automaton, patched: None, is_forced: false, positions: Some(positions) };
-        let tables = &mut self.by_dfa;
-        let pass = tables
-            .fill_holes(&mut task)
-            .and_then(|()| tables.pass(&task, Sought::Matches, Bound::Lower, Some(u64::MAX)));
-        match pass {
-            Ok(Pass { count, has_doubts: false, .. }) => {
-                stats.dfa_blocks += 1;
-                Ok(Some(count))
-            }
-            Ok(_) => Ok(None),
-            Err(Stop::Failed(error)) => Err(error),
-            Err(Stop::Exhausted) => {
+    ) -> Result<Option<(Found, Vec<u64>)>> {
+        let automaton = query.automaton().filter(|_| block.lifted.extent().lines > 0);
+        let Some(automaton @ Automaton::Dfa(_)) = automaton else { return Ok(None) };
+        let bounds = Vec::from_iter([block.inner_lines().start].into_iter().chain(ends));
+        let (mut task, tables) =
+            (Task { block, automaton, patched: None, is_forced: false }, &mut self.by_dfa);
+        let pass = tables.fill_holes(&mut task).and_then(|()| {
+            tables.pass(&task, Sought::Matches, Bound::Lower, Goal::CountUpTo(&bounds))
+        });
+        let (counts, monoid) = match (pass, &tables.for_matches) {
+            (Ok(Pass { counts, has_doubts: false, .. }), Some(monoid)) => (counts, monoid),
+            (Ok(_), _) => return Ok(None),
+            (Err(Stop::Failed(error)), _) => return Err(error),
+            (Err(Stop::Exhausted), _) => {
                 tables.for_matches = None;
-                Ok(None)
+                return Ok(None);
             }
-        }
+        };
+        stats.dfa_blocks += 1;
+        let (head, tail) = block.edges(tables.summary.has_line_end(monoid))?;
+        let selected = bounds.windows(2).zip(counts.windows(2)).map(|(lines, counts)| {
+            let matching = counts[1] - counts[0];
+            if query.invert { lines[1] - lines[0] - matching } else { matching }
+        });
+        Ok(Some((Found { head, tail, ..Found::default() }, selected.collect())))
     }
 }
 
@@ -235,8 +253,9 @@ impl Tables {
             Want::Count { enough } => Some(if invert { u64::MAX } else { enough }),
             _ => None,
         };
-        let Pass { mut count, mut runs, mut has_doubts, is_exact } =
-            self.pass(&task, Sought::Matches, Bound::Lower, enough)?;
+        let goal = |enough: Option<u64>| enough.map_or(Goal::List, Goal::Count);
+        let Pass { mut count, mut runs, mut has_doubts, is_exact, .. } =
+            self.pass(&task, Sought::Matches, Bound::Lower, goal(enough))?;
         let monoid = self.for_matches.as_ref().ok_or(Exhausted)?;
         stats.matrices = stats.matrices.max(monoid.element_count() as u64);
         let (head, tail) = block.edges(self.summary.has_line_end(monoid))?;
@@ -244,18 +263,18 @@ impl Tables {
         let mut doubtful = Vec::new();
         if !is_exact && enough.is_none_or(|enough| count < enough) {
             let upper =
-                self.pass(&task, Sought::Matches, Bound::Upper, enough.and(Some(u64::MAX)))?;
+                self.pass(&task, Sought::Matches, Bound::Upper, goal(enough.and(Some(u64::MAX))))?;
             if upper.count > count || upper.has_doubts {
                 doubtful = upper.runs;
                 if enough.is_some() {
-                    runs = self.pass(&task, Sought::Matches, Bound::Lower, None)?.runs;
-                    doubtful = self.pass(&task, Sought::Matches, Bound::Upper, None)?.runs;
+                    runs = self.pass(&task, Sought::Matches, Bound::Lower, Goal::List)?.runs;
+                    doubtful = self.pass(&task, Sought::Matches, Bound::Upper, Goal::List)?.runs;
                 }
                 has_doubts = upper.has_doubts;
             }
         }
         if has_doubts && enough.is_none_or(|enough| count < enough) {
-            doubtful.extend(self.pass(&task, Sought::Doubts, Bound::Upper, None)?.runs);
+            doubtful.extend(self.pass(&task, Sought::Doubts, Bound::Upper, Goal::List)?.runs);
             doubtful.sort_by_key(|run| run.start);
         }
         let doubtful = without(doubtful, &runs);
@@ -280,16 +299,15 @@ impl Tables {
         }
         let (selected, runs) =
             if invert { (unmatched, without(vec![inner], &runs)) } else { (count, runs) };
-        Ok(Found { head, selected, runs, tail })
+        Ok(Found { head, selected, runs, tail, totals: None })
     }
 
-    /// Counts up to `enough` of the `sought` lines, or else lists them all.
     fn pass<S: Symbol>(
         &mut self,
         task: &Task<S>,
         sought: Sought,
         bound: Bound,
-        enough: Option<u64>,
+        goal: Goal,
     ) -> Result<Pass, Stop> {
         let LiftedBlock { lifted, skeleton, .. } = task.block;
         let slot =
@@ -322,8 +340,8 @@ impl Tables {
             summary: &mut self.summary,
             monoid,
             terminals,
-            enough,
-            positions: task.positions.clone(),
+            line_counts: &mut self.line_counts,
+            goal,
         };
         let pass = match &task.patched {
             None => reading.read(skeleton, task.block),
@@ -338,10 +356,10 @@ impl Tables {
 /// A pass that lacks only its grammar.
 struct Reading<'a> {
     summary: &'a mut Summary,
+    line_counts: &'a mut LineCounts,
     monoid: &'a mut Monoid,
     terminals: [u32; 256],
-    enough: Option<u64>,
-    positions: Option<Range<usize>>,
+    goal: Goal<'a>,
 }
 
 impl Reading<'_> {
@@ -350,37 +368,38 @@ impl Reading<'_> {
         grammar: &Grammar<T>,
         block: LiftedBlock<S>,
     ) -> Result<Pass, Stop> {
-        let Self { summary, monoid, terminals, enough, positions } = self;
-        let want = enough.map_or(Want::Lines(Context::default()), |enough| Want::Count { enough });
-        let (mut doubts, mut runs) = (NoteDoubts(false), Vec::new());
-        summary.read_rules(grammar, 0, terminals, monoid, &mut doubts)?;
-        let sequence = grammar.sequence();
-        let mut count_up_to = |end: usize| -> Result<u64, Stop> {
-            summary.read_sequence(
-                &sequence[..end],
-                block.starts_line,
-                monoid,
-                &mut doubts,
-                want,
-            )?;
-            Ok(summary.selected)
+        let Self { summary, line_counts, monoid, terminals, goal } = self;
+        let (mut doubts, mut pass, lines) =
+            (NoteDoubts(false), Pass::default(), block.lifted.extent().lines);
+        let mut count_lines = || match line_counts.count(grammar) == lines {
+            true => Ok(()),
+            false => Err(block.lifted.mismatch()),
         };
-        let Range { start, end } = positions.clone().unwrap_or(0..sequence.len());
-        let before = count_up_to(start)?;
-        let count = count_up_to(end)? - before;
+        summary.read_rules(grammar, 0, terminals, monoid, &mut doubts)?;
+        let want = match *goal {
+            Goal::Count(enough) => Want::Count { enough },
+            Goal::List => Want::Lines(Context::default()),
+            Goal::CountUpTo(numbers) => {
+                count_lines()?;
+                pass.counts =
+                    summary.count_up_to(grammar, (line_counts, numbers), monoid, &mut doubts)?;
+                return Ok(Pass { has_doubts: doubts.0, ..pass });
+            }
+        };
+        summary.read_sequence(grammar.sequence(), block.starts_line, monoid, &mut doubts, want)?;
         if !summary.hits.is_empty() {
-            let others = block.lifted.extent().lines.saturating_sub(summary.selected);
-            if summary.selected.min(others) > MOST_RUNS {
+            if summary.selected.min(lines.saturating_sub(summary.selected)) > MOST_RUNS {
                 return Err(Stop::Exhausted);
             }
-            let index = Index::of_any_length(grammar, NEWLINE).ok();
-            let index = index.filter(|index| index.total().lines == block.lifted.extent().lines);
-            runs.extend(selected_runs(
+            count_lines()?;
+            let runs = selected_runs(
                 grammar,
-                &index.ok_or_else(|| block.lifted.mismatch())?,
                 summary,
-            ));
+                |it| line_counts.of(it),
+                |it| line_counts.before(it),
+            );
+            pass.runs.extend(runs);
         }
-        Ok(Pass { count, runs, has_doubts: doubts.0, is_exact: true })
+        Ok(Pass { count: summary.selected, has_doubts: doubts.0, ..pass })
     }
 }

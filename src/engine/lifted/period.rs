@@ -1,18 +1,17 @@
-//! Finds the lines of a lifted block that lie in a period, and spells out only the stretches that
-//! its ends fall in.
+//! Finds the lines of a lifted block that lie in a period, or counts them by steps of time. It spells
+//! out only the stretches that an end of the period or of a step falls in.
 
-use std::ops::Range;
-
-use super::lines::{LiftedBlock, Runs, line_count, without};
+use super::lines::{LiftedBlock, Runs, line_count, within, without};
+use super::stretches::{DatedStretch, count_whole_stretches, dated_stretches};
 use super::{Found, LiftedSearch};
-use crate::engine::finding::{Context, Want};
+use crate::engine::finding::{Context, Finding, Want};
 use crate::engine::period::TimeMap;
 use crate::engine::{Query, Stats};
 use crate::error::Result;
 use crate::format::slp::lifted::LineReader;
 use crate::grammar::Symbol;
 use crate::pattern::{Matcher, split_lines};
-use crate::time::{Overlap, Timeline};
+use crate::time::{Overlap, Step, StepCounts, Timeline};
 
 /// A count spells out no more than one line in this many, or else lists the matching ones first.
 const LINES_FOR_ONE_SPELLED: u64 = 8;
@@ -34,16 +33,13 @@ impl<S: Symbol> PeriodSearch<'_, '_, S> {
         search: &mut LiftedSearch,
         want: Want,
     ) -> Result<Option<Found>> {
-        if want.is_count()
-            && self.block.starts_line
-            && let Some(selected) = self.count(search)?
+        let step =
+            if let Want::Times { step, enough: u64::MAX } = want { Some(step) } else { None };
+        let stretches = dated_stretches(self.map, self.timeline, step);
+        if (want.is_count() || step.is_some())
+            && let Some(found) = self.count(search, &stretches, step)?
         {
-            return Ok(Some(Found {
-                head: None,
-                selected,
-                runs: Vec::new(),
-                tail: Default::default(),
-            }));
+            return Ok(Some(found));
         }
         let all_lines = Want::Lines(Context::default());
         let Some(found) =
@@ -51,14 +47,14 @@ impl<S: Symbol> PeriodSearch<'_, '_, S> {
         else {
             return Ok(None);
         };
-        let mut unsure = self.lines(Overlap::Some);
-        unsure.retain(|lines| {
-            let next = found.runs.get(found.runs.partition_point(|run| run.end <= lines.start));
-            next.is_some_and(|run| run.start < lines.end)
-        });
-        let (mut outside, start_is_inside) = (self.lines(Overlap::None), self.map.start_is_inside);
-        let mut is_inside = start_is_inside == Some(true);
-        spell(self.block, unsure, self.stats, |number, line| {
+        let lines_with = |overlap| {
+            stretches.iter().filter(move |it| it.overlap == overlap).map(|it| it.lines.clone())
+        };
+        let unsure =
+            lines_with(Overlap::Some).filter(|lines| within(&found.runs, lines).next().is_some());
+        let mut outside = Vec::from_iter(lines_with(Overlap::None));
+        let mut is_inside = self.map.start_is_inside == Some(true);
+        spell(self.block, unsure.collect(), self.stats, |number, line| {
             is_inside =
                 self.timeline.first_stamp(line).map_or(is_inside, |it| self.timeline.contains(it));
             match outside.last_mut() {
@@ -73,70 +69,58 @@ impl<S: Symbol> PeriodSearch<'_, '_, S> {
         Ok(Some(Found { selected: line_count(&runs), runs, ..found }))
     }
 
-    /// The lines of each stretch that has this `overlap` with the period.
-    fn lines(&self, overlap: Overlap) -> Runs {
-        let (mut found, mut end) = (Vec::new(), 0);
-        for stretch in &self.map.stretches {
-            let undated = self.map.start_is_inside.filter(|_| end == 0).map(Overlap::from);
-            let parts = self.timeline.overlap(&stretch.bounds).into_iter().chain(undated);
-            end += stretch.lines;
-            if parts.reduce(Overlap::with).unwrap_or(Overlap::Some) == overlap {
-                found.push(end - stretch.lines..end);
-            }
-        }
-        found
-    }
-
-    /// Counts the middle of the period on the skeleton, between two waypoints, and the rest as
+    /// Counts on the skeleton in the stretches whose lines are all alike in time, and in the rest as
     /// text. `None` if the rest is long, or the DFA alone cannot count.
-    fn count(&mut self, search: &mut LiftedSearch) -> Result<Option<u64>> {
-        let (inside, unsure) = (self.lines(Overlap::All), self.lines(Overlap::Some));
-        let joined = inside
-            .chunk_by(|a, b| a.end == b.start)
-            .map(|runs| runs[0].start..runs[runs.len() - 1].end);
-        let longest = joined.max_by_key(|run| run.end - run.start).unwrap_or_default();
-        let (middle, positions) = self.between_waypoints(longest)?;
-        let mut rest = without(inside, &vec![middle.clone()]);
-        rest.extend(unsure.iter().cloned());
-        if line_count(&rest) * LINES_FOR_ONE_SPELLED > self.block.inner_lines().end {
-            return Ok(None);
-        }
-        let Some(matching) = search.count_by_dfa(self.query, self.block, positions, self.stats)?
+    fn count(
+        &mut self,
+        search: &mut LiftedSearch,
+        stretches: &[DatedStretch],
+        step: Option<Step>,
+    ) -> Result<Option<Found>> {
+        let len =
+            stretches.iter().rposition(|it| it.overlap != Overlap::None).map_or(0, |last| last + 1);
+        let ends = stretches[..len].iter().map(|stretch| stretch.lines.end);
+        let Some((mut found, counts)) =
+            search.count_stretches(self.query, self.block, ends, self.stats)?
         else {
             return Ok(None);
         };
-        let others = (middle.end - middle.start)
-            .checked_sub(matching)
-            .ok_or_else(|| self.block.lifted.mismatch())?;
-        let mut selected = if self.query.invert { others } else { matching };
-
+        let with = |overlap| {
+            stretches
+                .iter()
+                .zip(counts.iter().copied())
+                .filter(move |(it, count)| it.overlap == overlap && *count > 0)
+        };
+        let mut inside = Vec::from_iter(with(Overlap::All));
+        let (mut times, mut rest) = match step {
+            Some(step) => count_whole_stretches(&inside, step),
+            None => (StepCounts::new(Step::AUTOMATIC), Vec::new()),
+        };
+        inside
+            .retain(|(it, _)| rest.binary_search_by_key(&it.lines.start, |run| run.start).is_err());
+        found.selected = inside.iter().map(|(_, count)| count).sum();
+        rest.extend(with(Overlap::Some).map(|(stretch, _)| stretch.lines.clone()));
+        if line_count(&rest) * LINES_FOR_ONE_SPELLED > self.block.inner_lines().end {
+            return Ok(None);
+        }
         rest.sort_by_key(|run| run.start);
-        let mut is_inside = self.map.start_is_inside == Some(true);
+        let (mut time, first_inner) = (None, self.block.inner_lines().start);
         spell(self.block, rest, self.stats, |number, line| {
-            let next_unsure = unsure.get(unsure.partition_point(|run| run.end <= number));
-            is_inside = next_unsure.is_none_or(|run| run.start > number)
-                || self
-                    .timeline
-                    .first_stamp(line)
-                    .map_or(is_inside, |it| self.timeline.contains(it));
-            selected += u64::from(is_inside && self.matcher.is_match(line)? != self.query.invert);
+            time = self.timeline.first_stamp(line).or(time);
+            let is_inside = time
+                .map_or(self.map.start_is_inside == Some(true), |it| self.timeline.contains(it));
+            if is_inside
+                && number >= first_inner
+                && self.matcher.is_match(line)? != self.query.invert
+            {
+                found.selected += 1;
+                if step.is_some() {
+                    times.add(time.map(|time| self.timeline.clock(time)), 1);
+                }
+            }
             Ok(())
         })?;
-        Ok(Some(selected))
-    }
-
-    /// Those of the `lines` that end between two waypoints, and that part of the sequence.
-    fn between_waypoints(&self, lines: Range<u64>) -> Result<(Range<u64>, Range<usize>)> {
-        let waypoints = self.block.lifted.waypoints()?;
-        let before = |leg| waypoints.text_before(leg).lines;
-        let mut legs = (0..waypoints.leg_count())
-            .filter(|&leg| lines.start <= before(leg) && before(leg + 1) <= lines.end);
-        let Some(first) = legs.next() else { return Ok((0..0, 0..0)) };
-        let last = legs.next_back().unwrap_or(first);
-        Ok((
-            before(first)..before(last + 1),
-            waypoints.positions(first).start..waypoints.positions(last).end,
-        ))
+        Ok(Some(Found { totals: step.map(|_| vec![Finding::Times(times)]), ..found }))
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! The plain way is to read each value with [`Courses`](super::courses::Courses). For a large
 //! column, the courses that its alphabet can reach are first put into one table. If all values but
-//! those that hold some literal are of one sort, a vector search finds the few that must be read.
+//! those that hold one of a few literals are of one sort, a vector search finds the few that must be read.
 
 use memchr::memmem::Finder;
 
@@ -17,12 +17,14 @@ const LARGE_COLUMN: usize = 8 << 10;
 const LANES: usize = 6;
 /// Shorter literals are too common, and longer ones take longer to prove and find no less.
 const LITERAL_LEN: std::ops::RangeInclusive<usize> = 2..=6;
+/// To look for more takes as long as to read every value.
+const MAX_LITERALS: usize = 4;
 
 pub(super) enum TextSorter {
     OneByOne,
     Table(Table),
-    /// Values without the literal are of this sort.
-    Filtered(Table, Box<Finder<'static>>, Sort),
+    /// Values with none of the literals are of the sort that the table has for the start.
+    Filtered(Table, Vec<Finder<'static>>),
 }
 
 /// The courses that an alphabet reaches, numbered afresh from `UNREAD`, the nearest first.
@@ -30,8 +32,6 @@ pub(super) struct Table {
     /// By course and byte. A byte outside the alphabet leads to the start.
     next: Vec<[u16; 256]>,
     sorts: Vec<Sort>,
-    /// For each, the course and the byte of the shortest way to it.
-    origins: Vec<(u16, u8)>,
 }
 
 impl TextSorter {
@@ -48,10 +48,9 @@ impl TextSorter {
         let alphabet: ByteSet = shape.0.iter().flat_map(|run| run.bytes.iter()).collect();
         let alphabet: Vec<u8> = alphabet.iter().collect();
         let table = Table::new(&alphabet, sorter)?;
-        Ok(match table.required_literal(&alphabet) {
-            Some((literal, usual)) => {
-                Self::Filtered(table, Finder::new(&literal).into_owned().into(), usual)
-            }
+        let finder = |literal: Vec<u8>| Finder::new(&literal).into_owned();
+        Ok(match table.required_literals(&alphabet) {
+            Some(literals) => Self::Filtered(table, literals.into_iter().map(finder).collect()),
             None => Self::Table(table),
         })
     }
@@ -70,15 +69,17 @@ impl TextSorter {
                 }
             }
             Self::Table(table) => table.sort_all(page, sorts),
-            Self::Filtered(table, literal, usual) => {
+            Self::Filtered(table, literals) => {
                 #[cfg(test)]
                 super::tests::Path::TextFilter.note();
-                sorts.fill(*usual);
-                let mut from = 0;
-                while let Some(found) = literal.find(&page.bytes()[from..]) {
-                    let index = page.index_at(from + found);
-                    sorts[index] = table.sort_from(0, page.get(index));
-                    from = page.span(index).end.max(from + found + 1);
+                sorts.fill(table.sorts[0]);
+                for literal in literals {
+                    let mut from = 0;
+                    while let Some(found) = literal.find(&page.bytes()[from..]) {
+                        let index = page.index_at(from + found);
+                        sorts[index] = table.sort_from(0, page.get(index));
+                        from = page.span(index).end.max(from + found + 1);
+                    }
                 }
             }
         }
@@ -88,7 +89,7 @@ impl TextSorter {
 
 impl Table {
     fn new(alphabet: &[u8], sorter: &mut Sorter) -> Result<Self, Exhausted> {
-        let mut table = Self { next: Vec::new(), sorts: Vec::new(), origins: vec![(0, 0)] };
+        let mut table = Self { next: Vec::new(), sorts: Vec::new() };
         let (mut courses, mut numbers): (Vec<Course>, Vec<u16>) = (vec![UNREAD], Vec::new());
         while let Some(&course) = courses.get(table.next.len()) {
             let mut row = [0; 256];
@@ -98,7 +99,6 @@ impl Table {
                 if numbers[usize::from(next)] == 0 {
                     numbers[usize::from(next)] = courses.len() as u16;
                     courses.push(next);
-                    table.origins.push((table.next.len() as u16, byte));
                 }
                 row[usize::from(byte)] = numbers[usize::from(next)];
             }
@@ -143,43 +143,57 @@ impl Table {
         }
     }
 
-    /// A literal, and the sort of every text of `alphabet` that does not hold it.
-    fn required_literal(&self, alphabet: &[u8]) -> Option<(Vec<u8>, Sort)> {
-        let usual = self.sorts[0];
-        let mut course = self.sorts.iter().position(|&sort| sort != usual)?;
-        let mut literal = Vec::new();
-        while course > 0 {
-            literal.insert(0, self.origins[course].1);
-            course = self.origins[course].0.into();
+    /// A few literals, such that every text of `alphabet` without them is of the start's sort.
+    fn required_literals(&self, alphabet: &[u8]) -> Option<Vec<Vec<u8>>> {
+        let mut literals = Vec::new();
+        while let Some(mut text) = self.unusual_text_without(&literals, alphabet) {
+            text.truncate(*LITERAL_LEN.end());
+            if literals.len() == MAX_LITERALS || !LITERAL_LEN.contains(&text.len()) {
+                return None;
+            }
+            literals.push(text);
         }
-        literal.truncate(*LITERAL_LEN.end());
-        let is_required =
-            LITERAL_LEN.contains(&literal.len()) && self.is_usual_without(&literal, alphabet);
-        is_required.then_some((literal, usual))
+        Some(literals)
     }
 
-    /// Explores the pairs of a course and the length of the start of `literal` that was just read.
-    fn is_usual_without(&self, literal: &[u8], alphabet: &[u8]) -> bool {
-        let extend = |len: usize, byte: u8| {
-            let fits =
-                |&kept: &usize| literal[kept] == byte && literal[..len].ends_with(&literal[..kept]);
-            (0..=len).rev().find(fits).map_or(0, |kept| kept + 1)
+    /// A shortest one. It explores the pairs of a course and the longest start of a literal that
+    /// was just read.
+    fn unusual_text_without(&self, literals: &[Vec<u8>], alphabet: &[u8]) -> Option<Vec<u8>> {
+        let starts =
+            literals.iter().flat_map(|literal| (1..literal.len()).map(|len| &literal[..len]));
+        let starts = Vec::from_iter([&[][..]].into_iter().chain(starts));
+        let extend = |read: &[u8], byte: u8| {
+            let is_read = |text: &[u8]| {
+                text.split_last().is_none_or(|(&last, front)| last == byte && read.ends_with(front))
+            };
+            let longest = (0..starts.len())
+                .filter(|&it| is_read(starts[it]))
+                .max_by_key(|&it| starts[it].len());
+            longest
+                .filter(|_| !literals.iter().any(|literal| is_read(literal)))
+                .map(|it| (byte, it))
         };
-        let moves = |len| alphabet.iter().map(|&byte| (byte, extend(len, byte))).collect();
-        let moves: Vec<Vec<(u8, usize)>> = (0..literal.len()).map(moves).collect();
-        let (mut seen, mut pending) = (vec![0u8; self.next.len()], vec![(0, 0)]);
-        while let Some((course, len)) = pending.pop() {
+        let moves = |read| Vec::from_iter(alphabet.iter().filter_map(|&byte| extend(read, byte)));
+        let moves = Vec::from_iter(starts.iter().copied().map(moves));
+        // Each pair has the number of the one before it, and the byte between.
+        let (mut seen, mut pairs, mut done) =
+            (vec![0u32; self.next.len()], vec![((0, 0), 0, 0)], 0);
+        while let Some(&((course, start), ..)) = pairs.get(done) {
             if self.sorts[usize::from(course)] != self.sorts[0] {
-                return false;
+                let path = std::iter::successors(Some(done), |&it| Some(pairs[it].1));
+                let mut text = Vec::from_iter(path.take_while(|&it| it > 0).map(|it| pairs[it].2));
+                text.reverse();
+                return Some(text);
             }
-            for &(byte, len) in moves[len].iter().filter(|(_, len)| *len < literal.len()) {
+            for &(byte, start) in &moves[start] {
                 let next = self.step(course, byte);
-                if seen[usize::from(next)] >> len & 1 == 0 {
-                    seen[usize::from(next)] |= 1 << len;
-                    pending.push((next, len));
+                if seen[usize::from(next)] >> start & 1 == 0 {
+                    seen[usize::from(next)] |= 1 << start;
+                    pairs.push(((next, start), done, byte));
                 }
             }
+            done += 1;
         }
-        true
+        None
     }
 }

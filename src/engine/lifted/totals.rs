@@ -1,7 +1,8 @@
 //! Makes a tally or a histogram of a lifted block from its columns, where that can be done.
 
+use super::Found;
 use super::histogram::count_by_step;
-use super::lines::{LiftedBlock, Runs};
+use super::lines::LiftedBlock;
 use super::tally::tally_matches;
 use crate::engine::Query;
 use crate::engine::backoff::Backoff;
@@ -14,6 +15,9 @@ use crate::grammar::Symbol;
 use crate::pattern::Matcher;
 use crate::pattern::nfa::Sifter;
 
+/// If fewer lines than one in this many are selected, a tally is quicker made of their text.
+const LINES_FOR_A_MATCH: u64 = 32;
+
 /// One thread's tables.
 #[derive(Default)]
 pub(in crate::engine) struct Totaller {
@@ -22,12 +26,12 @@ pub(in crate::engine) struct Totaller {
 }
 
 impl Totaller {
-    /// What to report in place of the `selected` lines. `None` if they are to be spelled out.
+    /// What to report in place of the lines that were found. `None` if they are to be spelled out.
     pub(in crate::engine) fn total<S: Symbol>(
         &mut self,
         query: &Query,
         block: LiftedBlock<S>,
-        selected: &Runs,
+        Found { selected: count, runs: selected, .. }: &Found,
         (want, dating): (Want, Option<Dating>),
         matcher: &mut Matcher,
     ) -> Result<Option<Vec<Finding>>> {
@@ -35,7 +39,10 @@ impl Totaller {
             return Ok(None);
         }
         let findings = match (want, dating) {
-            (Want::Tally(Unit::Matches), _) if let Some(sieve) = query.sieve_for_matches() => {
+            (Want::Tally(Unit::Matches), _)
+                if count * LINES_FOR_A_MATCH >= block.inner_lines().end
+                    && let Some(sieve) = query.sieve_for_matches() =>
+            {
                 let tally = tally_matches(block, selected, (sieve, &mut self.sifter), matcher);
                 tally.map(|tally| vec![Finding::Tally(tally)])
             }

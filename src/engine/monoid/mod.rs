@@ -209,7 +209,7 @@ impl Monoid {
     }
 
     /// The state after `element`, and the verdict on the open line if `element` ends it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(
         &mut self,
         state: u32,

@@ -6,6 +6,7 @@ use crate::engine::finding::{Context, Finding, Halt, Reporter, Want};
 use crate::engine::lifted::{Found, LiftedBlock, PeriodSearch, report_records};
 use crate::engine::period::Dating;
 use crate::engine::records::RecordSearch;
+use crate::engine::tally::Unit;
 use crate::error::Result;
 use crate::grammar::{Block, Extent, Symbol};
 
@@ -21,22 +22,21 @@ impl Worker<'_> {
         want: Want,
         reporter: &mut Reporter,
     ) -> Result<(), Halt> {
-        if let Some(found) = self.find_lines(query, block, hints, want)? {
+        if let Some(mut found) = self.find_lines(query, block, hints, want)? {
             if query.records.is_some() {
                 return self.report_lifted_records(query, block, found, hints, want, reporter);
             }
-            let totals = match want {
-                Want::Tally(_) | Want::Times { .. } => self.totaller.total(
+            if found.totals.is_none() && matches!(want, Want::Tally(_) | Want::Times { .. }) {
+                found.totals = self.totaller.total(
                     query,
                     block,
-                    &found.runs,
+                    &found,
                     (want, hints.dating),
                     &mut self.matcher,
-                )?,
-                _ => None,
-            };
-            if totals.is_some() || !matches!(want, Want::Times { .. }) {
-                return self.report_lifted(query, block, (found, totals), hints, want, reporter);
+                )?;
+            }
+            if found.totals.is_some() || !matches!(want, Want::Times { .. }) {
+                return self.report_lifted(query, block, found, hints, want, reporter);
             }
         }
         let lifted = block.lifted;
@@ -56,28 +56,38 @@ impl Worker<'_> {
     ) -> Result<Option<Found>> {
         let search = self.lifted.get_or_insert_default();
         let (matcher, stats) = (&mut self.matcher, &mut self.stats);
-        match (query.records, hints.dating.filter(|dating| dating.timeline.has_limits())) {
+        match (query.records, hints.dating) {
             (Some(records), _) if records.invert => Ok(None),
             (Some(_), _) => {
                 let found =
                     search.run(query, block, Want::Lines(Context::default()), matcher, stats)?;
-                Ok(found
-                    .filter(|found| found.selected * LINES_FOR_A_RECORD <= block.inner_lines().end))
+                Ok(found.filter(|it| it.selected * LINES_FOR_A_RECORD <= block.inner_lines().end))
             }
-            (None, None) => search.run(query, block, want, matcher, stats),
-            (None, Some(Dating { timeline, map: Some(map) })) => {
+            (_, Some(Dating { timeline, map: Some(map) })) => {
                 PeriodSearch { query, block, timeline, map, matcher, stats }.run(search, want)
             }
-            (None, Some(_)) => Ok(None),
+            (_, Some(dating)) if dating.timeline.has_limits() => Ok(None),
+            _ if want == Want::Tally(Unit::Matches) && query.pattern.terms().is_empty() => {
+                // Other lines have no matches, so to take them all spares listing them.
+                match search.run(query, block, Want::COUNT_ALL, matcher, stats)? {
+                    Some(found) if found.selected * 2 > block.inner_lines().end => {
+                        Ok(Some(Found { runs: vec![block.inner_lines()], ..found }))
+                    }
+                    Some(found) if found.selected > 0 => {
+                        search.run(query, block, want, matcher, stats)
+                    }
+                    nothing => Ok(nothing),
+                }
+            }
+            _ => search.run(query, block, want, matcher, stats),
         }
     }
 
-    /// Any `totals` take the place of the lines that were found.
     fn report_lifted<S: Symbol>(
         &mut self,
         query: &Query,
         block: LiftedBlock<S>,
-        (found, totals): (Found, Option<Vec<Finding>>),
+        found: Found,
         hints: Hints,
         want: Want,
         reporter: &mut Reporter,
@@ -91,7 +101,7 @@ impl Worker<'_> {
             None => [true; 2],
         };
         head.map_or(Ok(()), |head| reporter.report(Finding::LineEnd(head)))?;
-        if let Some(totals) = totals {
+        if let Some(totals) = found.totals {
             totals.into_iter().try_for_each(|finding| reporter.report(finding))?;
         } else if want.is_text() {
             let stretches =

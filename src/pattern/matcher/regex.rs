@@ -90,9 +90,18 @@ impl Regex {
     }
 
     pub(in crate::pattern) fn sieve(&self) -> Option<Sieve> {
-        // The retry of `-w` depends on how far along the line the last match was.
-        let is_local = !self.word_rule.retries() && !self.tree.is_huge();
         let tree = self.tree_for_spans.as_ref().unwrap_or(&self.tree);
+        // The retry of `-w` depends on where the last match was, but finds nothing inside a word.
+        let may_leave_word = |node: &Node| match node {
+            Node::Literal(bytes) => !bytes.iter().copied().all(is_ascii_word),
+            Node::Set(set) => {
+                let mut members = set.iter().flat_map(|range| range.start()..=range.end());
+                !members.all(|c| c.is_ascii() && is_ascii_word(c as u8))
+            }
+            _ => false,
+        };
+        let is_local =
+            !(tree.is_huge() || self.word_rule.retries() && tree.contains(may_leave_word));
         let hir = is_local.then(|| filter::text_around_matches(tree, &self.options))??;
         let has_word_look = hir.properties().look_set().contains_word();
         let PatternOptions { utf8, crlf, .. } = self.options;

@@ -13,7 +13,7 @@ use std::ops::Not;
 
 pub(crate) use dfa::Dfa;
 use regex_syntax::hir::Hir;
-pub(crate) use sieve::{Neighbour, Sieve, SieveState, Sifter};
+pub(crate) use sieve::{Move, Neighbour, Sieve, SieveState, Sifter};
 
 pub(crate) type StateId = u32;
 

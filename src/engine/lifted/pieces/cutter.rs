@@ -6,16 +6,17 @@ use smallvec::SmallVec;
 use super::Piece;
 use crate::engine::lifted::LiftedBlock;
 use crate::engine::monoid::Exhausted;
-use crate::format::slp::lifted::{ByteSet, Hole, Shape};
+use crate::format::slp::lifted::{Hole, Shape};
 use crate::grammar::{FIRST_RULE, Symbol};
-use crate::pattern::nfa::{Sieve, SieveState, Sifter};
+use crate::pattern::nfa::{Move, Sieve, SieveState, Sifter};
 
 /// Deeper rules are not followed, which bounds the recursion.
 const MAX_DEPTH: usize = 200;
-/// To work out one effect takes as long as to spell out and search this many bytes.
-const BYTES_FOR_AN_EFFECT: u64 = 48;
-const FREE_EFFECTS: u64 = 1 << 14;
-const MAX_PIECE_LEN: u32 = 1024;
+/// Costs, in bytes that could be spelled out and searched in the same time.
+const COST_OF_EFFECT: u64 = 4;
+const COST_OF_KEEPING: u64 = 32;
+const FREE_BUDGET: u64 = 1 << 19;
+const NONE: u32 = u32::MAX;
 
 /// What some text holds, in order. The numbers in `Both` are those of earlier notes.
 #[derive(Clone, Copy)]
@@ -36,8 +37,15 @@ const LINE_END: u32 = 1;
 struct Prefix {
     state: SieveState,
     parent: u32,
+    first_child: u32,
     last_byte: u8,
-    len: u32,
+    has_hole: bool,
+}
+
+impl Prefix {
+    fn is_root(self) -> bool {
+        self.parent == NONE
+    }
 }
 
 /// What a symbol does when it follows the prefix `before`.
@@ -60,13 +68,16 @@ pub(super) struct Cutter<'a, S: Symbol> {
     holes: [Option<Hole>; FIRST_RULE],
     shape: Shape,
     prefixes: Vec<Prefix>,
-    roots: FxHashMap<SieveState, u32>,
+    other_children: FxHashMap<(u32, u8), u32>,
+    /// How many there were before the current symbol of the sequence.
+    known_prefixes: u32,
+    roots: Vec<(SieveState, u32)>,
     line_start: u32,
     /// For each symbol, the effect that was needed first.
     first: Vec<Effect>,
     /// The others, by symbol and prefix.
     later: FxHashMap<(u32, u32), Effect>,
-    effects_left: u64,
+    budget: u64,
     pub(super) notes: Vec<Note>,
     pub(super) pieces: Vec<Piece>,
 }
@@ -91,11 +102,13 @@ impl<'a, S: Symbol> Cutter<'a, S> {
             holes,
             shape: Shape::default(),
             prefixes: Vec::new(),
-            roots: FxHashMap::default(),
+            other_children: FxHashMap::default(),
+            known_prefixes: 0,
+            roots: Vec::new(),
             line_start: 0,
             first: vec![Effect::UNKNOWN; block.skeleton.symbol_count()],
             later: FxHashMap::default(),
-            effects_left: FREE_EFFECTS + block.lifted.extent().bytes / BYTES_FOR_AN_EFFECT,
+            budget: FREE_BUDGET + block.lifted.extent().bytes,
             notes: vec![Note::Nothing, Note::LineEnd],
             pieces: Vec::new(),
         };
@@ -110,6 +123,7 @@ impl<'a, S: Symbol> Cutter<'a, S> {
         let mut prefix = if starts_line { self.line_start } else { self.root(blind) };
         let (mut notes, mut passed) = (Vec::new(), 0);
         for symbol in &self.block.skeleton.sequence()[position..] {
+            self.known_prefixes = self.prefixes.len() as u32;
             let effect = self.effect(symbol.index(), prefix, 0)?;
             notes.push(effect.note);
             (prefix, passed) = (effect.after, passed + u64::from(effect.lines));
@@ -134,11 +148,15 @@ impl<'a, S: Symbol> Cutter<'a, S> {
         before: u32,
         depth: usize,
     ) -> Result<Effect, Exhausted> {
+        // Most prefixes occur only inside one symbol, so effects are kept from the second that has it.
+        let is_kept = before < self.known_prefixes || self.prefixes[before as usize].is_root();
         let is_first = self.first[symbol].before == Effect::UNKNOWN.before;
-        if !is_first && let Some(&known) = self.later.get(&(symbol as u32, before)) {
+        if is_kept
+            && !is_first
+            && let Some(&known) = self.later.get(&(symbol as u32, before))
+        {
             return Ok(known);
         }
-        self.effects_left = self.effects_left.checked_sub(1).ok_or(Exhausted)?;
         let effect = match symbol.checked_sub(FIRST_RULE) {
             None => self.effect_of_byte(symbol as u8, before).ok_or(Exhausted)?,
             Some(_) if depth > MAX_DEPTH => return Err(Exhausted),
@@ -150,18 +168,24 @@ impl<'a, S: Symbol> Cutter<'a, S> {
                 Effect { before, after: right.after, note: self.join(left.note, right.note), lines }
             }
         };
-        if is_first {
+        if is_kept && is_first {
             self.first[symbol] = effect;
-        } else {
+        } else if is_kept {
             self.later.insert((symbol as u32, before), effect);
         }
+        self.spend(if is_kept { COST_OF_KEEPING } else { COST_OF_EFFECT }).ok_or(Exhausted)?;
         Ok(effect)
     }
 
+    fn spend(&mut self, cost: u64) -> Option<()> {
+        self.budget = self.budget.checked_sub(cost)?;
+        Some(())
+    }
+
     fn effect_of_byte(&mut self, byte: u8, before: u32) -> Option<Effect> {
-        let Prefix { state, len, .. } = self.prefixes[before as usize];
+        let state = self.prefixes[before as usize].state;
         if byte == b'\n' {
-            let piece = self.close(before)?;
+            let piece = self.close(before, self.sifter.has_match(self.sieve, state))?;
             return Some(Effect {
                 before,
                 after: self.line_start,
@@ -169,17 +193,41 @@ impl<'a, S: Symbol> Cutter<'a, S> {
                 lines: 1,
             });
         }
-        let state = match self.holes[usize::from(byte)] {
-            Some(hole) => self.after_any_value(state, hole.column)?,
-            None => self.sifter.step(self.sieve, state, ByteSet::from_iter([byte]).bits())?,
+        let Move { next, restart } = match self.holes[usize::from(byte)] {
+            Some(hole) => Move { next: self.after_any_value(state, hole.column)?, restart: None },
+            None => self.sifter.step_byte(self.sieve, state, byte)?,
         };
-        let longer = self.prefixes.len() as u32;
-        self.prefixes.push(Prefix { state, parent: before, last_byte: byte, len: len + 1 });
-        let (after, note) = match self.sifter.cut(state) {
-            Some(next) => (self.root(next), self.close(longer)?),
-            None => (longer, NOTHING),
+        let longer = self.extend(before, byte, next);
+        let (after, note) = match (restart, self.sifter.cut(next)) {
+            (Some(start), _) => {
+                let root = self.root(start);
+                (self.extend(root, byte, next), self.close(longer, self.sifter.had_match(state))?)
+            }
+            (None, Some(start)) => {
+                (self.root(start), self.close(longer, self.sifter.had_match(next))?)
+            }
+            (None, None) => (longer, NOTHING),
         };
-        (len < MAX_PIECE_LEN).then_some(Effect { before, after, note, lines: 0 })
+        Some(Effect { before, after, note, lines: 0 })
+    }
+
+    /// The prefix with one more byte, which leads to `state`.
+    fn extend(&mut self, parent: u32, last_byte: u8, state: SieveState) -> u32 {
+        let (Prefix { first_child, has_hole, .. }, new) =
+            (self.prefixes[parent as usize], self.prefixes.len() as u32);
+        let child = match first_child {
+            NONE => {
+                self.prefixes[parent as usize].first_child = new;
+                new
+            }
+            _ if self.prefixes[first_child as usize].last_byte == last_byte => first_child,
+            _ => *self.other_children.entry((parent, last_byte)).or_insert(new),
+        };
+        if child == new {
+            let has_hole = has_hole || self.holes[usize::from(last_byte)].is_some();
+            self.prefixes.push(Prefix { state, parent, first_child: NONE, last_byte, has_hole });
+        }
+        child
     }
 
     fn after_any_value(&mut self, mut state: SieveState, column: usize) -> Option<SieveState> {
@@ -198,13 +246,13 @@ impl<'a, S: Symbol> Cutter<'a, S> {
     }
 
     /// The note for a prefix that ends here.
-    fn close(&mut self, prefix: u32) -> Option<u32> {
-        let mut at = self.prefixes[prefix as usize];
-        let (has_match, mut bytes) = (self.sifter.has_match(at.state), SmallVec::<[u8; 64]>::new());
-        while at.len > 0 {
+    fn close(&mut self, prefix: u32, has_match: bool) -> Option<u32> {
+        let (mut at, mut bytes) = (self.prefixes[prefix as usize], SmallVec::<[u8; 64]>::new());
+        while !at.is_root() && (has_match || at.has_hole) {
             bytes.push(at.last_byte);
             at = self.prefixes[at.parent as usize];
         }
+        self.spend(bytes.len() as u64)?;
         if !has_match {
             let mut note = NOTHING;
             for &byte in bytes.iter().rev() {
@@ -228,10 +276,18 @@ impl<'a, S: Symbol> Cutter<'a, S> {
     }
 
     fn root(&mut self, state: SieveState) -> u32 {
-        *self.roots.entry(state).or_insert_with(|| {
-            self.prefixes.push(Prefix { state, parent: 0, last_byte: 0, len: 0 });
-            self.prefixes.len() as u32 - 1
-        })
+        if let Some(&(_, root)) = self.roots.iter().find(|root| root.0 == state) {
+            return root;
+        }
+        self.roots.push((state, self.prefixes.len() as u32));
+        self.prefixes.push(Prefix {
+            state,
+            parent: NONE,
+            first_child: NONE,
+            last_byte: 0,
+            has_hole: false,
+        });
+        self.prefixes.len() as u32 - 1
     }
 
     #[inline]

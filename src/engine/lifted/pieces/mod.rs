@@ -77,6 +77,8 @@ pub(super) struct Find {
 #[derive(Default)]
 pub(super) struct Finds {
     pub(super) lines: Range<u64>,
+    /// Some text before them was passed over, and may have had finds.
+    pub(super) follows_gap: bool,
     pub(super) list: Vec<Find>,
     ranks: Vec<u32>,
 }
@@ -123,7 +125,8 @@ pub(super) fn find<S: Symbol>(
     let mut trail = Trail::new(block.lifted, &cutter.notes, &cutter.pieces);
     for ((leg, _), notes) in trips.into_iter().zip(notes) {
         let start = (waypoints.text_before(leg).lines, waypoints.ranks_before(leg));
-        trail.follow(start, &notes, |finds| visit(&cutter.pieces, finds))?;
+        let passes_inner_text = leg > 0 && start.0 >= block.inner_lines().start;
+        trail.follow(start, passes_inner_text, &notes, |finds| visit(&cutter.pieces, finds))?;
     }
     Ok(())
 }

@@ -81,12 +81,13 @@ impl<'a> Trail<'a> {
     pub(super) fn follow(
         &mut self,
         (line, ranks): (u64, &[u32]),
+        follows_gap: bool,
         notes: &[u32],
         mut visit: impl FnMut(&Finds) -> Result<(), Stop>,
     ) -> Result<(), Stop> {
         self.ranks[..ranks.len()].copy_from_slice(ranks);
         self.marks_left = self.lifted.extent().bytes;
-        self.finds.lines = line..line;
+        (self.finds.lines, self.finds.follows_gap) = (line..line, follows_gap);
         self.finds.list.clear();
         self.finds.ranks.clear();
         let (mut notes, mut pending) = (notes.iter().copied(), Vec::new());
@@ -147,6 +148,7 @@ impl<'a> Trail<'a> {
         finds.lines = finds.lines.end..line.into();
         let unfinished = finds.list.split_off(finds.list.partition_point(|find| find.line < line));
         visit(finds)?;
+        finds.follows_gap = false;
         let done = unfinished.first().map_or(finds.ranks.len() as u32, |find| find.first_rank);
         finds.ranks.drain(..done as usize);
         finds.list.clear();

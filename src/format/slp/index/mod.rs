@@ -40,11 +40,13 @@ const PAGES_READ_ALONE: usize = 12;
 pub(super) fn build(text: &[u8], body_len: usize, maps_times: bool) -> Vec<u8> {
     /// About what an outline takes besides its times.
     const OUTLINE_LEN: usize = 40;
+    /// A stretch takes about five bytes, so those for round times get a sixth of the room.
+    const ROOM_FOR_A_CUT: usize = 30;
     let room = body_len * SHARE / 1000;
     if room < OUTLINE_LEN || text.len() as u64 > MAX_TEXT_LEN {
         return Vec::new();
     }
-    let record = TimeRecord::of(text);
+    let record = TimeRecord::of(text, room / ROOM_FOR_A_CUT);
     let (mut times, mut pages) = (Vec::new(), Vec::new());
     record.times.write(&mut times);
     if let Some(map) = record.map().filter(|map| maps_times && map.len() < room / 2) {
@@ -189,7 +191,7 @@ impl Index {
         if let Some(times) = &self.times {
             let stretches = map
                 .map(|map| times::read_map(&map, memchr::memchr_iter(b'\n', text).count() as u64));
-            is_true &= *times == TimeRecord::of(text).times;
+            is_true &= *times == TimeRecord::of(text, 0).times;
             is_true &= stretches.is_none_or(|it| it.is_ok_and(|it| times::is_map_of(text, &it)));
         }
         let is_filtered = self.filters.map(|filter| filter.is_some());

@@ -2,10 +2,12 @@
 
 use crate::error::{Error, Result};
 use crate::format::slp::fields::{Fields, put_number, put_signed};
-use crate::time::{Bounds, Stamp, Zone, first_stamp};
+use crate::time::{Bounds, Stamp, Step, Zone, first_stamp};
 
 /// A stretch ends before the first line with a timestamp after this much text.
 const STRETCH_LEN: usize = 128 << 10;
+/// Round times end no more than one stretch for this much text.
+const TEXT_FOR_A_CUT: usize = 16 << 10;
 /// No clock shows more seconds than this, which leaves sums room.
 const MOST_SECONDS: u64 = 1 << 40;
 
@@ -42,14 +44,23 @@ fn lines(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
 }
 
 impl TimeRecord {
-    pub(super) fn of(text: &[u8]) -> Self {
+    /// Stretches also end at round times, the closest together of which there are at most
+    /// `most_cuts`. A histogram by such steps then needs no line's own time.
+    pub(super) fn of(text: &[u8], most_cuts: usize) -> Self {
+        let stamps = Vec::from_iter(lines(text).map(|(start, line)| (start, first_stamp(line))));
+        let seconds = stamps.iter().filter_map(|(_, stamp)| stamp.map(|stamp| stamp.seconds));
+        let step = Step::shortest_with(seconds, most_cuts.min(text.len() / TEXT_FOR_A_CUT));
         let (mut times, mut stretches) = (Times::default(), Vec::new());
         let (mut stretch, mut stretch_start) = (Stretch::default(), 0);
-        for (start, line) in lines(text) {
-            match first_stamp(line) {
+        for (start, stamp) in stamps {
+            match stamp {
                 None => times.starts_undated |= start == 0,
                 Some(stamp) => {
-                    if start - stretch_start >= STRETCH_LEN {
+                    let is_new_step =
+                        |(step, last): (Step, Stamp)| step.parts(last.seconds, stamp.seconds);
+                    if start - stretch_start >= STRETCH_LEN
+                        || step.zip(times.last).is_some_and(is_new_step)
+                    {
                         stretches.push(std::mem::take(&mut stretch));
                         stretch_start = start;
                     }
