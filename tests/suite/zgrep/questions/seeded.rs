@@ -20,7 +20,7 @@ const EXTENDED: [&str; 20] = [
     "WARN|Error",
     "UNFORESEEN",
     "rare cause",
-    "",
+    "^",
     "took [0-9]+",
     "[0-9]+ms$",
     "user=[0-9a-f]*",
