@@ -22,6 +22,32 @@ enum Cause {
     OnLine(String),
     #[error("{0}")]
     Overfull(&'static str),
+    #[error("{message}")]
+    Pattern { message: String, pattern: Box<[u8]>, offset: usize },
+    #[error("{0}")]
+    Time(String),
+    #[error("cancelled")]
+    Cancelled,
+}
+
+/// What went wrong, for a program to act on. Messages may be reworded; kinds stay.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// Reading or writing failed, or a file shrank while it was read. The error's `source` is the
+    /// [`io::Error`].
+    Io,
+    /// The input breaks the rules of its format, or is cut short.
+    Damaged,
+    /// The input may be sound, but is not of a kind that can be read or searched as asked, or is
+    /// past a limit.
+    Refused,
+    /// A pattern is invalid or too large. [`Error::pattern_fault`] tells where.
+    Pattern,
+    /// A time or a time format is invalid.
+    Time,
+    /// The flag that was given to [`Input::cancel_on`](crate::Input::cancel_on) is set.
+    Cancelled,
 }
 
 impl Error {
@@ -48,6 +74,22 @@ impl Error {
         Self(Box::new(Cause::Overfull(cause)))
     }
 
+    pub(crate) fn in_pattern(message: impl fmt::Display, pattern: &[u8], offset: usize) -> Self {
+        Self(Box::new(Cause::Pattern {
+            message: message.to_string(),
+            pattern: pattern.into(),
+            offset,
+        }))
+    }
+
+    pub(crate) fn in_time(cause: impl fmt::Display) -> Self {
+        Self(Box::new(Cause::Time(cause.to_string())))
+    }
+
+    pub(crate) fn cancelled() -> Self {
+        Self(Box::new(Cause::Cancelled))
+    }
+
     pub(crate) fn pattern_too_costly() -> Self {
         Self::on_line("exceeded the backtracking limit: the pattern is too costly on a line")
     }
@@ -67,12 +109,17 @@ impl Error {
             Cause::Refused(cause) => Cause::Refused(cause.clone()),
             Cause::OnLine(cause) => Cause::OnLine(cause.clone()),
             Cause::Overfull(cause) => Cause::Overfull(cause),
+            Cause::Pattern { message, pattern, offset } => {
+                return Self::in_pattern(message, pattern, *offset);
+            }
+            Cause::Time(cause) => Cause::Time(cause.clone()),
+            Cause::Cancelled => Cause::Cancelled,
         }))
     }
 
     /// Whether nothing after it may be searched: the input could not be read, or a line judged.
     pub(crate) fn ends_input(&self) -> bool {
-        self.as_io().is_some() || self.is_on_line()
+        matches!(*self.0, Cause::Io(_) | Cause::OnLine(_) | Cause::Overfull(_) | Cause::Cancelled)
     }
 
     pub(crate) fn is_overfull(&self) -> bool {
@@ -81,6 +128,32 @@ impl Error {
 
     pub(crate) fn is_on_line(&self) -> bool {
         matches!(*self.0, Cause::OnLine(_))
+    }
+
+    /// Its kind.
+    pub fn kind(&self) -> ErrorKind {
+        match *self.0 {
+            Cause::Io(_) => ErrorKind::Io,
+            Cause::Damaged(_) => ErrorKind::Damaged,
+            Cause::Refused(_) | Cause::OnLine(_) | Cause::Overfull(_) => ErrorKind::Refused,
+            Cause::Pattern { .. } => ErrorKind::Pattern,
+            Cause::Time(_) => ErrorKind::Time,
+            Cause::Cancelled => ErrorKind::Cancelled,
+        }
+    }
+
+    /// For an error of kind [`ErrorKind::Pattern`]: the first pattern that is wrong, and the offset
+    /// in it, in bytes, at which that was found. The offset is at most its length.
+    ///
+    /// ```
+    /// let error = slpgrep::Pattern::new("fine\nab(c").unwrap_err();
+    /// assert_eq!(error.pattern_fault(), Some((&b"ab(c"[..], 2)));
+    /// ```
+    pub fn pattern_fault(&self) -> Option<(&[u8], usize)> {
+        match &*self.0 {
+            Cause::Pattern { pattern, offset, .. } => Some((pattern, *offset)),
+            _ => None,
+        }
     }
 
     /// The operating system's error, if that was the cause.
@@ -123,4 +196,8 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.as_io().map(|error| error as _)
+    }
+}

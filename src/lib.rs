@@ -1,30 +1,32 @@
 //! grep for compressed text that searches the compressed form itself.
 //!
-//! Open an [`Input`] in any format that `zgrep` reads, compile a [`Pattern`], and count or visit
+//! Open an [`Input`] in any format that `zgrep` reads, compile a [`Pattern`], and count or iterate over
 //! the lines that it selects. On a grammar (`.slp`, RePair, LZW, Sequitur), the time follows the
-//! compressed size. [`compress`] makes `.slp` archives, and [`cfl`] answers a question about
+//! compressed size. [`compress`] and [`Writer`] make `.slp` archives, and [`cfl`] answers a question about
 //! general context-free grammars.
 //!
 //! ```
-//! use std::ops::ControlFlow;
-//!
 //! use slpgrep::{Input, Level, Pattern};
 //!
 //! let log = "GET /a 200\nGET /b 404\nPUT /c 500\n";
 //! let mut archive = Vec::new();
 //! slpgrep::compress(log.as_bytes(), &mut archive, Level::Default)?;
 //!
-//! let failures = Pattern::new(" [45][0-9]{2}$")?;
+//! let failures = Pattern::new("[45][0-9]{2}$")?;
 //! assert_eq!(failures.count(Input::from_bytes(archive.clone())?)?, 2);
 //!
-//! let mut first = None;
-//! failures.for_each_line(Input::from_bytes(archive)?, |line| {
-//!     first = Some((line.number(), line.offset(), line.bytes().to_vec()));
-//!     ControlFlow::Break(())
-//! })?;
-//! assert_eq!(first, Some((2, 11, b"GET /b 404".to_vec())));
+//! let first = failures.lines(Input::from_bytes(archive)?).next().unwrap()?;
+//! assert_eq!((first.number(), first.bytes()), (2, &b"GET /b 404"[..]));
+//! assert_eq!(first.spans(), [7..10]);
 //! # Ok::<(), slpgrep::Error>(())
 //! ```
+//!
+//! # Your process stays yours
+//!
+//! The library installs no signal handler, maps no file, prints nothing, and leaves the allocator,
+//! the locale and the processors' affinity alone. No input makes it panic or exit. As in any Rust
+//! program, an allocation that fails may abort. Threads are started for one call, iterator or
+//! writer, and there is no pool that outlives them or that a `fork` could break.
 
 // A module imports only from the groups above its own; docs/architecture.md has the picture.
 mod bom;
@@ -49,6 +51,7 @@ mod format;
 
 mod compress;
 mod engine;
+mod restore;
 
 mod search;
 
@@ -59,5 +62,7 @@ mod api;
 #[doc(hidden)]
 pub mod cli;
 
-pub use api::{Input, Level, Line, Pattern, PatternBuilder, Syntax, compress};
-pub use error::Error;
+pub use api::{
+    Input, Level, Line, Lines, MatchedLine, Pattern, PatternBuilder, Syntax, Writer, compress,
+};
+pub use error::{Error, ErrorKind};

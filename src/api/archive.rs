@@ -10,6 +10,10 @@ use crate::threads::core_count;
 
 /// Writes the bytes of `text` as an `.slp` archive, on all cores and in bounded memory.
 ///
+/// The archive depends only on the bytes and the level, within one release, and every later release
+/// reads it. After an error it is left cut short, which a reader notices. [`Writer`](crate::Writer)
+/// does the same for text that is pushed, and on any number of threads.
+///
 /// ```
 /// use slpgrep::{Input, Level};
 ///

@@ -1,22 +1,43 @@
-//! Compiling a pattern, and searching with it.
+//! A compiled pattern, and the searches that it makes.
 
 use std::fmt;
 use std::ops::ControlFlow;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+use std::sync::Arc;
 
-use super::Input;
-use crate::error::{Error, Result};
-pub use crate::pattern::Syntax;
-use crate::pattern::{self, PatternOptions};
+use self_cell::self_cell;
+
+use super::{Input, Lines, PatternBuilder};
+use crate::error::Result;
+use crate::pattern::{self, Matcher};
 use crate::search::{self, Binary, Run, SearchOptions, Searcher, Sink};
-use crate::threads::core_count;
+use crate::time::Period;
 
 /// Selects lines as `grep -a` does: only a newline ends a line, and no byte is special.
 ///
-/// Searches run on all cores. One pattern can serve many inputs and threads.
-pub struct Pattern {
-    compiled: pattern::Pattern,
+/// One pattern can serve any number of inputs and threads at once. It keeps the automata and tables
+/// that its searches build, up to some tens of megabytes for each thread, so later searches start
+/// sooner. A clone shares them.
+#[derive(Clone)]
+pub struct Pattern(Arc<Compiled>);
+
+struct Question {
+    pattern: pattern::Pattern,
+    period: Option<Period>,
     invert: bool,
 }
+
+self_cell!(
+    struct Compiled {
+        owner: Question,
+        #[not_covariant]
+        dependent: Searcher,
+    }
+);
+
+// A search that panics throws away the tables that it was changing.
+impl UnwindSafe for Pattern {}
+impl RefUnwindSafe for Pattern {}
 
 impl Pattern {
     /// Compiles an extended regular expression over UTF-8 text, as `grep -E` reads it.
@@ -31,43 +52,66 @@ impl Pattern {
 
     /// Starts from the settings of [`Pattern::new`].
     pub fn builder() -> PatternBuilder {
-        let options = PatternOptions { syntax: Syntax::Extended, utf8: true, ..Default::default() };
-        PatternBuilder { options, invert: false }
+        PatternBuilder::new()
     }
 
-    /// Counts the selected lines. Any damage in the input is an error.
-    pub fn count(&self, input: Input) -> Result<u64> {
+    pub(super) fn from_parts(
+        pattern: pattern::Pattern,
+        period: Option<Period>,
+        invert: bool,
+    ) -> Self {
+        let options = SearchOptions { invert, binary: Binary::Text, ..Default::default() };
+        let compiled = Compiled::new(Question { pattern, period, invert }, |question| {
+            Searcher::new(&question.pattern, options).within(question.period.as_ref())
+        });
+        Self(Arc::new(compiled))
+    }
+
+    /// Counts the selected lines. It gives the count of the whole text or an error, and never a
+    /// count of part of it. [`Input`] says what damage is found.
+    pub fn count(&self, Input { reader, threads }: Input) -> Result<u64> {
         let mut fault = None;
         let keep_first = |error| _ = fault.get_or_insert(error);
         let outcome =
-            self.searcher().count(input.0, Run { threads: core_count() }, None, keep_first);
+            self.0.with_dependent(|_, it| it.count(reader, Run { threads }, None, keep_first));
         fault.map_or(Ok(outcome.selected), Err)
     }
 
     /// Calls `visit` with each selected line, in order, until it breaks.
     ///
-    /// The calls come one at a time, but from any thread. If an archive is damaged, the lines of
-    /// its sound blocks are visited, and then the first fault is returned.
+    /// The calls come one at a time, but from any thread, and none comes after this returns. If an
+    /// archive is damaged, the lines of its sound blocks are visited, and then the first fault is
+    /// returned. A panic in `visit` is passed on.
     pub fn for_each_line(
         &self,
         input: Input,
         visit: impl FnMut(Line<'_>) -> ControlFlow<()> + Send,
     ) -> Result<()> {
+        self.visit(input, &mut Visitor(visit))
+    }
+
+    /// The selected lines in order, with the places of their matches.
+    ///
+    /// The search runs on threads of its own, and stays a bounded distance ahead of the iterator.
+    pub fn lines(&self, input: Input) -> Lines {
+        Lines::start(self.clone(), input)
+    }
+
+    pub(super) fn visit(
+        &self,
+        Input { reader, threads }: Input,
+        sink: &mut dyn Sink,
+    ) -> Result<()> {
         let mut fault = None;
         let keep_first = |error| _ = fault.get_or_insert(error);
-        self.searcher().visit(
-            input.0,
-            Run { threads: core_count() },
-            &mut Visitor(visit),
-            keep_first,
-        );
+        self.0.with_dependent(|_, it| it.visit(reader, Run { threads }, sink, keep_first));
         fault.map_or(Ok(()), Err)
     }
 
-    fn searcher(&self) -> Searcher<'_> {
-        let options =
-            SearchOptions { invert: self.invert, binary: Binary::Text, ..Default::default() };
-        Searcher::new(&self.compiled, options)
+    /// Finds the matches in selected lines. `None` if it is the others that have them.
+    pub(super) fn matcher(&self) -> Option<Matcher<'_>> {
+        let Question { pattern, invert, .. } = self.0.borrow_owner();
+        (!invert).then(|| pattern.matcher())
     }
 }
 
@@ -77,68 +121,7 @@ impl fmt::Debug for Pattern {
     }
 }
 
-/// The settings for a [`Pattern`].
-///
-/// ```
-/// use slpgrep::{Input, Pattern, Syntax};
-///
-/// let pattern =
-///     Pattern::builder().syntax(Syntax::Fixed).ignore_case(true).whole_word(true).build("a.b\nc")?;
-/// assert_eq!(pattern.count(Input::from_bytes("A.B\naxb\nC\ncd\n")?)?, 2);
-/// # Ok::<(), slpgrep::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-#[must_use]
-pub struct PatternBuilder {
-    options: PatternOptions,
-    invert: bool,
-}
-
-impl PatternBuilder {
-    /// The dialect.
-    pub fn syntax(mut self, syntax: Syntax) -> Self {
-        self.options.syntax = syntax;
-        self
-    }
-
-    /// As `grep -i`.
-    pub fn ignore_case(mut self, yes: bool) -> Self {
-        self.options.ignore_case = yes;
-        self
-    }
-
-    /// As `grep -w`.
-    pub fn whole_word(mut self, yes: bool) -> Self {
-        self.options.whole_word = yes;
-        self
-    }
-
-    /// As `grep -x`.
-    pub fn whole_line(mut self, yes: bool) -> Self {
-        self.options.whole_line = yes;
-        self
-    }
-
-    /// As `grep -v`.
-    pub fn invert(mut self, yes: bool) -> Self {
-        self.invert = yes;
-        self
-    }
-
-    /// Whether pattern and text are UTF-8, as they are at first, or bytes, as in the C locale.
-    pub fn utf8(mut self, yes: bool) -> Self {
-        self.options.utf8 = yes;
-        self
-    }
-
-    /// Compiles `patterns`: one, or as in grep, several with newlines between them.
-    pub fn build(&self, patterns: impl AsRef<[u8]>) -> Result<Pattern> {
-        let compiled = pattern::Pattern::new(&[patterns], &self.options).map_err(Error::refused)?;
-        Ok(Pattern { compiled, invert: self.invert })
-    }
-}
-
-/// A selected line.
+/// A selected line, lent for one call.
 #[derive(Clone, Copy, Debug)]
 pub struct Line<'a>(search::Line<'a>);
 

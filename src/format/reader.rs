@@ -1,7 +1,10 @@
 //! One iterator over the text of an input in any format.
 
 use std::collections::VecDeque;
+use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::SystemTime;
 
 use bytes::Bytes;
@@ -29,6 +32,9 @@ pub(crate) struct Reader {
     /// Parts that were looked at and put back.
     front: VecDeque<Result<Part>>,
     body: Body,
+    /// Once any is set, the next part is an error, and the last.
+    cancel_flags: Vec<Arc<AtomicBool>>,
+    is_cancelled: bool,
 }
 
 impl Reader {
@@ -43,6 +49,10 @@ impl Reader {
 
     pub(crate) fn from_bytes(bytes: Bytes, format: Option<Format>) -> Result<Self> {
         Self::new(Source::from_bytes(bytes), None, format)
+    }
+
+    pub(crate) fn from_reader(reader: impl Read + Send + 'static) -> Result<Self> {
+        Self::new(Source::from_reader(reader), None, None)
     }
 
     /// For what has a name but is no file, so that no file beside it may be looked at.
@@ -80,6 +90,8 @@ impl Reader {
             has_begun: false,
             front: VecDeque::new(),
             body: Body::new(source, format, path)?,
+            cancel_flags: Vec::new(),
+            is_cancelled: false,
         })
     }
 
@@ -91,6 +103,10 @@ impl Reader {
     pub(crate) fn with_threads(mut self, threads: usize) -> Self {
         self.options.threads = threads;
         self
+    }
+
+    pub(crate) fn cancel_on(&mut self, flag: Arc<AtomicBool>) {
+        self.cancel_flags.push(flag);
     }
 
     /// Makes the parts suit a search, and remarks on a packed text.
@@ -204,6 +220,10 @@ impl Iterator for Reader {
     type Item = Result<Part>;
 
     fn next(&mut self) -> Option<Self::Item> {
+        if self.cancel_flags.iter().any(|flag| flag.load(Ordering::Relaxed)) {
+            return (!std::mem::replace(&mut self.is_cancelled, true))
+                .then(|| Err(Error::cancelled()));
+        }
         self.front.pop_front().or_else(|| self.read_part())
     }
 }

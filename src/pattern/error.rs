@@ -2,6 +2,9 @@
 
 use std::borrow::Cow;
 use std::fmt::{self, Display, Write};
+use std::sync::Arc;
+
+use crate::error::Error;
 
 /// How many characters of the pattern are shown on each side of the fault.
 const EXCERPT_RADIUS: usize = 40;
@@ -35,6 +38,13 @@ impl PatternError {
     }
 }
 
+impl From<PatternError> for Error {
+    fn from(error: PatternError) -> Self {
+        let (pattern, at) = error.0.first().map_or((&[][..], 0), |bad| (&bad.pattern[..], bad.at));
+        Self::in_pattern(&error, pattern, at)
+    }
+}
+
 impl From<BadPattern> for PatternError {
     fn from(bad: BadPattern) -> Self {
         Self(vec![bad])
@@ -56,13 +66,19 @@ pub(crate) struct BadPattern {
     /// The pattern's place in the list, from 1. It is left out if there is no other.
     pub(crate) number: Option<usize>,
     pub(crate) role: Option<&'static str>,
-    before: String,
-    after: String,
+    pattern: Arc<[u8]>,
+    at: usize,
 }
 
 impl BadPattern {
     pub(super) fn new(fault: Fault, pattern: &[u8], number: Option<usize>) -> Self {
-        let (before, after) = pattern.split_at(fault.at.min(pattern.len()));
+        let at = fault.at.min(pattern.len());
+        Self { cause: fault.cause, number, role: None, pattern: pattern.into(), at }
+    }
+
+    /// What is shown of the pattern before the fault, and from it on.
+    fn excerpt(&self) -> [String; 2] {
+        let (before, after) = self.pattern.split_at(self.at);
         let reach = 4 * (EXCERPT_RADIUS + 1);
         let mut before = printable(&before[before.len().saturating_sub(reach)..]);
         let mut after = printable(&after[..after.len().min(reach)]);
@@ -72,13 +88,7 @@ impl BadPattern {
         if after.len() > EXCERPT_RADIUS {
             after.splice(EXCERPT_RADIUS.., ["...".to_owned()]);
         }
-        Self {
-            cause: fault.cause,
-            number,
-            role: None,
-            before: before.concat(),
-            after: after.concat(),
-        }
+        [before.concat(), after.concat()]
     }
 }
 
@@ -104,8 +114,9 @@ impl Display for BadPattern {
         if let Some(number) = self.number {
             write!(formatter, " in pattern {number}")?;
         }
-        write!(formatter, "\n  {}{}\n  ", self.before, self.after)?;
-        self.before.chars().try_for_each(|_| formatter.write_char(' '))?;
+        let [before, after] = self.excerpt();
+        write!(formatter, "\n  {before}{after}\n  ")?;
+        before.chars().try_for_each(|_| formatter.write_char(' '))?;
         formatter.write_char('^')
     }
 }

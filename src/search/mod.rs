@@ -37,7 +37,7 @@ use self::marks::Marks;
 use self::planner::{Needles, Planner, Task};
 use self::pool::Pool;
 pub(crate) use self::shard::Shard;
-use self::shard::Share;
+use self::shard::{Share, Surrounds};
 use self::sink::Target;
 pub(crate) use self::sink::{ExcerptSink, Line, Sink, TallySink};
 use self::work::{Plan, Tools, pass_over};
@@ -48,7 +48,7 @@ use crate::format::{Reader, SearchNeeds};
 use crate::grammar::Block;
 use crate::pattern::Pattern;
 use crate::threads::{in_order, lock};
-use crate::time::{Histogram, Period};
+use crate::time::{Histogram, Period, Timeline};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct SearchOptions {
@@ -121,7 +121,7 @@ impl<'p> Searcher<'p> {
         }
     }
 
-    /// Selects only the lines of `period`. That rules out shards, which may start without a time.
+    /// Selects only the lines of `period`.
     pub(crate) fn within(self, period: Option<&'p Period>) -> Self {
         Self { period, ..self }
     }
@@ -132,6 +132,10 @@ impl<'p> Searcher<'p> {
             Some(start) => Self { query: self.query.for_records(start), ..self },
             None => self,
         }
+    }
+
+    fn timeline(&self, modified: Option<SystemTime>) -> Option<Timeline<'p>> {
+        self.period.map(|period| period.timeline(modified.unwrap_or_else(SystemTime::now)))
     }
 
     fn needles(&self) -> Option<&Needles> {
@@ -222,10 +226,19 @@ impl<'p> Searcher<'p> {
 
     fn open(&self, reader: Reader, run: Run, want: Want) -> Result<Opened> {
         let modified = reader.modified();
+        let timeline = self.timeline(modified);
         let reader = match self.options.shard {
-            Some(shard) => match shard.share(reader, self.marks, self.options.binary, want)? {
+            Some(shard) => match shard.share(
+                reader,
+                self.marks,
+                self.options.binary,
+                want,
+                timeline.as_ref(),
+            )? {
                 Share::Whole(reader) => *reader,
-                Share::Blocks(known, feed) => return Ok(Opened { known, ..feed.into() }),
+                Share::Blocks(known, surrounds, feed) => {
+                    return Ok(Opened { known, surrounds, modified, ..feed.into() });
+                }
             },
             None => reader,
         };
@@ -243,7 +256,7 @@ impl<'p> Searcher<'p> {
     fn inspect_start(&self, feed: Feed, is_sparse: bool, want: Want) -> Result<Opened> {
         let (mut feed, is_transcoded) = self.marks.transcode(feed)?;
         let known = KnownNuls::in_window(&mut feed, is_sparse, self.options.binary, want);
-        Ok(Opened { feed, known, is_transcoded, modified: None })
+        Ok(Opened { known, is_transcoded, ..feed.into() })
     }
 
     fn search<'a>(
@@ -254,7 +267,7 @@ impl<'p> Searcher<'p> {
         target: Target<'a>,
         on_fault: &'a mut (dyn FnMut(Error) + Send),
     ) -> Outcome {
-        let Opened { mut feed, known, is_transcoded, modified } = match opened {
+        let Opened { mut feed, known, surrounds, is_transcoded, modified } = match opened {
             Ok(opened) => opened,
             Err(error) => {
                 on_fault(error);
@@ -264,9 +277,8 @@ impl<'p> Searcher<'p> {
         let histogram =
             if let Target::Histogram(histogram) = target { Some(histogram) } else { None };
         let delivery = Delivery::new(want, &self.query, self.options.binary, target, on_fault);
-        let timeline =
-            self.period.map(|period| period.timeline(modified.unwrap_or_else(SystemTime::now)));
-        let mut assembler = Assembler::new(self, timeline, delivery);
+        let timeline = self.timeline(modified);
+        let mut assembler = Assembler::new(self, timeline, surrounds, delivery);
         let timeline = timeline.as_ref();
         if known.starts_binary && assembler.accept(Event::Nul).is_break() {
             return Outcome { is_transcoded, ..assembler.finish(true) };
@@ -274,7 +286,7 @@ impl<'p> Searcher<'p> {
 
         let is_whole_text = want.has_context() && !feed.has_several_jobs();
         let mut canceller = feed.canceller();
-        let mut planner = Planner::new(self, timeline, feed, want);
+        let mut planner = Planner::new(self, timeline, surrounds.time_before, feed, want);
         let has_spare_thread = threads > 1 && !planner.has_several_searches();
         let threads = if has_spare_thread { 1 } else { threads };
         let plan = Plan {
@@ -296,6 +308,7 @@ impl<'p> Searcher<'p> {
                         self.work(tools, &plan, number, job, advice, outlet)
                     }
                     Task::Pass(passed) => pass_over(&mut tools.worker, passed, outlet),
+                    Task::ReportIndex(fault) => work::send(outlet, Event::IndexFault(fault)),
                 };
                 if let Err(Halt::Failed(error)) = result {
                     let _ = outlet.send(Event::Fault(error), 0);
@@ -319,12 +332,19 @@ impl<'p> Searcher<'p> {
 struct Opened {
     feed: Feed,
     known: KnownNuls,
+    surrounds: Surrounds,
     is_transcoded: bool,
     modified: Option<SystemTime>,
 }
 
 impl From<Feed> for Opened {
     fn from(feed: Feed) -> Self {
-        Self { feed, known: KnownNuls::default(), is_transcoded: false, modified: None }
+        Self {
+            feed,
+            known: KnownNuls::default(),
+            surrounds: Surrounds::default(),
+            is_transcoded: false,
+            modified: None,
+        }
     }
 }

@@ -8,7 +8,7 @@ use std::collections::VecDeque;
 use super::Searcher;
 use super::feed::{Feed, Job};
 use crate::engine::{RecordStart, Stats, Strategy, TimeMap, Want};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::slp::{Frame, Index, Needle, Stretch};
 use crate::grammar::Extent;
 use crate::pattern::{Literal, Need, Pattern};
@@ -44,6 +44,8 @@ impl Needles {
 pub(super) enum Task {
     Search(Job, Advice),
     Pass(Passed),
+    /// The block that comes next is searched all the same.
+    ReportIndex(Error),
 }
 
 /// What the index said of a block that is to be searched.
@@ -97,10 +99,11 @@ impl<'a, 'p> Planner<'a, 'p> {
     pub(super) fn new(
         searcher: &'a Searcher<'p>,
         timeline: Option<&'a Timeline<'a>>,
+        time_before: Option<Stamp>,
         feed: Feed,
         want: Want,
     ) -> Self {
-        let (ready, waiting, time_so_far) = (VecDeque::new(), VecDeque::new(), Some(None));
+        let (ready, waiting, time_so_far) = (VecDeque::new(), VecDeque::new(), Some(time_before));
         Self {
             searcher,
             timeline,
@@ -143,9 +146,8 @@ impl<'a, 'p> Planner<'a, 'p> {
         let time_before = self.time_so_far.take();
         let assessed = job.frame().map_or(Ok(None), |frame| self.assess(frame, time_before));
         let (advice, passed) = assessed.map(Option::unwrap_or_default).unwrap_or_else(|fault| {
-            // The block itself may be sound.
             self.release_waiting();
-            self.ready.push_back(Task::Search(Job(Err(fault)), Advice::default()));
+            self.ready.push_back(Task::ReportIndex(fault));
             Default::default()
         });
         match passed {

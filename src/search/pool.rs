@@ -38,6 +38,7 @@ impl DerefMut for Lease<'_, '_> {
 
 impl Drop for Lease<'_, '_> {
     fn drop(&mut self) {
-        lock(&self.pool.0).extend(self.worker.take());
+        // A panic may have left its tables half changed.
+        lock(&self.pool.0).extend(self.worker.take().filter(|_| !std::thread::panicking()));
     }
 }

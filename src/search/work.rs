@@ -163,7 +163,7 @@ impl Searcher<'_> {
     }
 }
 
-fn send(outlet: &Outlet<Event>, event: Event) -> Result<(), Halt> {
+pub(super) fn send(outlet: &Outlet<Event>, event: Event) -> Result<(), Halt> {
     outlet.send(event, 0).continue_value().ok_or(Halt::Satisfied)
 }
 

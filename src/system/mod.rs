@@ -1,6 +1,7 @@
 //! Every call into the C library, behind safe functions.
 //!
 //! `cpu`, `heap` and `threads` are advice: where it fails or does not exist, only time is lost.
+//! What changes the whole process, such as a signal handler, is called only by the programs.
 //! Outside a `cfg`, only calls that glibc, musl and macOS all have may be used.
 #![allow(unsafe_code)]
 
@@ -27,4 +28,4 @@ pub use memory::Allocator;
 pub(crate) use memory::{report_exhaustion, usable_memory};
 pub(crate) use signals::{end_on_closed_pipe, remove_if_stopped};
 pub(crate) use streams::{close, close_stdout, duplicate, is_readable, spare_descriptors};
-pub(crate) use threads::spawn_elsewhere;
+pub(crate) use threads::{spawn_elsewhere, spread_threads};

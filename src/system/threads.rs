@@ -4,15 +4,26 @@
 //! when a search is over.
 
 use std::io;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::{self, JoinHandle};
 
-/// Like `thread::spawn`. Once started, the thread is free to run on any core.
+static IS_SPREADING: AtomicBool = AtomicBool::new(false);
+
+/// For a program to call. A library must leave the choice of cores to its caller.
+pub(crate) fn spread_threads() {
+    IS_SPREADING.store(true, Ordering::Relaxed);
+}
+
+/// Like `thread::spawn`, but after [`spread_threads`] on another core. Once started, the thread is
+/// free to run on any.
 pub(crate) fn spawn_elsewhere<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> io::Result<JoinHandle<T>> {
     let thread = thread::Builder::new().spawn(work)?;
     #[cfg(target_os = "linux")]
-    push_away(&thread);
+    if IS_SPREADING.load(Ordering::Relaxed) {
+        push_away(&thread);
+    }
     Ok(thread)
 }
 

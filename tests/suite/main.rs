@@ -3,6 +3,7 @@
 mod cfl;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod injected;
+mod library;
 mod lifted;
 mod logs;
 mod manuals;

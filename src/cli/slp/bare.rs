@@ -7,9 +7,9 @@ use std::{env, slice};
 use super::input::Input;
 use super::output::Output;
 use super::progress::Progress;
-use super::restoration::Restoration;
 use super::{Failure, for_each, remarks};
 use crate::format::{Format, Reader};
+use crate::restore::Restoration;
 use crate::system;
 use crate::threads::core_count;
 

@@ -8,10 +8,10 @@ use super::flags::{CommonFlags, OutputFlags};
 use super::input::{Input, Original, identity};
 use super::output::{Output, STDOUT_NAME, stdout_metadata};
 use super::progress::Progress;
-use super::restoration::Restoration;
 use super::{Failure, SLP, for_each, remarks};
 use crate::error::Result;
 use crate::format::{self, Format, Reader, Remark};
+use crate::restore::Restoration;
 
 /// What differs between compressing and decompressing.
 pub(super) trait Conversion {

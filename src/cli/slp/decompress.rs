@@ -8,10 +8,9 @@ use super::convert::{self, Conversion, Converted, Job};
 use super::flags::DecompressFlags;
 use super::input::Input;
 use super::output::Output;
-use super::range::Range;
-use super::restoration::Restoration;
 use crate::error::Result;
 use crate::format::{Format, Reader};
+use crate::restore::{Range, Restoration};
 
 pub(super) fn run(flags: &DecompressFlags) -> bool {
     convert::run(flags, &flags.output, &flags.read.common)

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use clap::{ArgGroup, Args, Parser, Subcommand, ValueEnum};
 
 use super::input::Input;
-use super::range::Span;
 use crate::cli::format_name::format_among;
 use crate::compress::{Level, MAX_BLOCK_SIZE};
 use crate::format::Format;
+use crate::restore::Span;
 use crate::threads::thread_count;
 
 const EXAMPLES: &str = "\

@@ -13,9 +13,7 @@ mod input;
 mod inspect;
 mod output;
 mod progress;
-mod range;
 mod remarks;
-mod restoration;
 mod text_stream;
 
 use std::ffi::{OsStr, OsString};
@@ -40,6 +38,7 @@ pub fn command() -> clap::Command {
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     crate::system::prepare_heap();
+    crate::system::spread_threads();
     crate::system::report_exhaustion(SLP.0);
     crate::system::end_on_closed_pipe();
     crate::system::break_closed_streams();

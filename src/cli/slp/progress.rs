@@ -9,7 +9,9 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
 
 use super::SLP;
+use crate::error::Error;
 use crate::escape::Escaped;
+use crate::restore::Watcher;
 
 /// Work that ends sooner than this shows no bar.
 const LONG_WORK: Duration = Duration::from_millis(300);
@@ -45,6 +47,16 @@ impl Progress {
             Some(bar) => bar.suspend(say),
             None => say(),
         }
+    }
+}
+
+impl Watcher for Progress {
+    fn reach(&self, position: u64) {
+        self.reach(position);
+    }
+
+    fn report(&self, fault: &Error) {
+        self.report(fault);
     }
 }
 

@@ -270,7 +270,7 @@ pub(super) struct OwnFlags {
     /// Print how many lines are selected in each STEP of time, such as 1m, 1h or 1d
     #[arg(long, value_name = "STEP", value_parser = Step::parse, num_args = 0..=1, require_equals = true)]
     #[arg(conflicts_with_all = CONTEXT, conflicts_with_all = OTHER_OUTPUTS)]
-    #[arg(conflicts_with_all = ["tally", "only_matching", "shard"])]
+    #[arg(conflicts_with_all = ["tally", "only_matching"])]
     pub(super) histogram: Option<Option<Step>>,
     /// Print one JSON object a line
     #[arg(long)]
@@ -282,10 +282,10 @@ pub(super) struct OwnFlags {
     #[arg(long, conflicts_with = "shard")]
     pub(super) members: bool,
     /// Select only lines from TIME on: a date, a date and time, or an age such as 2h
-    #[arg(long, value_name = "TIME", value_parser = Limit::parse, conflicts_with = "shard")]
+    #[arg(long, value_name = "TIME", value_parser = Limit::parse)]
     pub(super) since: Option<Limit>,
     /// Select only lines from before TIME
-    #[arg(long, value_name = "TIME", value_parser = Limit::parse, conflicts_with = "shard")]
+    #[arg(long, value_name = "TIME", value_parser = Limit::parse)]
     pub(super) until: Option<Limit>,
     /// Read the lines' times by FORMAT: strftime fields, with literal text around them
     #[arg(long, value_name = "FORMAT", value_parser = Layout::new)]

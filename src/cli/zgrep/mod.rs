@@ -54,6 +54,7 @@ pub fn command() -> clap::Command {
 /// Runs the program on the process's arguments, and returns its exit status.
 pub fn main() -> u8 {
     system::report_exhaustion(ZGREP.0);
+    system::spread_threads();
     system::end_on_closed_pipe();
     system::break_closed_streams();
     let status = match read_command_line() {

@@ -6,6 +6,7 @@
 mod file;
 mod pipe;
 mod portion;
+mod stream;
 
 use std::collections::VecDeque;
 use std::fs::{File, Metadata};
@@ -18,6 +19,7 @@ use bytes::{Buf, Bytes, BytesMut};
 use self::file::FileRange;
 use self::pipe::Pipe;
 pub(crate) use self::portion::Portion;
+use self::stream::Stream;
 use crate::error::{Error, Result};
 use crate::system;
 
@@ -83,6 +85,10 @@ impl Source {
     pub(crate) fn from_bytes(bytes: Bytes) -> Self {
         let len = Some(bytes.len() as u64);
         Self { at_hand: bytes, ..Self::new(Beyond::Nothing, len, false) }
+    }
+
+    pub(crate) fn from_reader(reader: impl io::Read + Send + 'static) -> Self {
+        Self::from_supply(Stream::new(reader), None, true)
     }
 
     /// `file`'s offset stands at `start`.

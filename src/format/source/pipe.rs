@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::system;
 
 /// The room that is made when there is none left.
-const ROOM: usize = 256 << 10;
+pub(super) const ROOM: usize = 256 << 10;
 
 pub(super) struct Pipe {
     file: File,

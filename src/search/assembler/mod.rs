@@ -10,6 +10,7 @@ use self::records::OpenRecord;
 use super::delivery::Delivery;
 use super::open_line::OpenLine;
 use super::pool::Lease;
+use super::shard::Surrounds;
 use super::{Outcome, Searcher};
 use crate::engine::{Finding, Halt, RecordStart, Records, Stats};
 use crate::error::{Error, Result};
@@ -31,6 +32,8 @@ pub(super) enum Event {
     /// A NUL comes next.
     Nul,
     Fault(Error),
+    /// Damage to an index, which loses no text.
+    IndexFault(Error),
     Done(Stats),
 }
 
@@ -52,7 +55,7 @@ pub(super) struct Assembler<'a, 'p> {
     timeline: Option<Timeline<'a>>,
     /// The latest timestamp, in a search by time.
     time: Option<Stamp>,
-    /// Some text is missing, which may have had the timestamps.
+    /// Some text is missing or in a later shard, which may have had the timestamps.
     has_gap: bool,
     has_text: bool,
     stats: Stats,
@@ -62,6 +65,7 @@ impl<'a, 'p> Assembler<'a, 'p> {
     pub(super) fn new(
         searcher: &'a Searcher<'p>,
         timeline: Option<Timeline<'a>>,
+        surrounds: Surrounds,
         delivery: Delivery<'a>,
     ) -> Self {
         Self {
@@ -76,8 +80,8 @@ impl<'a, 'p> Assembler<'a, 'p> {
             is_over: false,
             first_line_ends_in_crlf: None,
             timeline,
-            time: None,
-            has_gap: false,
+            time: surrounds.time_before,
+            has_gap: surrounds.has_text_after,
             has_text: false,
             stats: Stats::default(),
         }
@@ -173,7 +177,10 @@ impl<'a, 'p> Assembler<'a, 'p> {
             Event::Found(Finding::Time(time)) => self.time = Some(time),
             Event::Nul => self.delivery.turn_binary()?,
             // The open line is not judged: what was read of it need not be a line of the file.
-            Event::Fault(error) if error.ends_input() => return Err(error.into()),
+            Event::Fault(error) | Event::IndexFault(error) if error.ends_input() => {
+                return Err(error.into());
+            }
+            Event::IndexFault(error) => self.delivery.fault(error),
             Event::Fault(error) => {
                 self.end_unfinished_line()?;
                 self.end_record()?;

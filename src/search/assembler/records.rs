@@ -96,13 +96,12 @@ impl Assembler<'_, '_> {
                 has_anchor = matches!(finding, Finding::Anchor);
                 if has_anchor { Err(Halt::Satisfied) } else { Ok(()) }
             });
-            if has_anchor {
-                // The lines before that anchor are in no record that can be selected.
+            if has_anchor || result.is_err() {
+                // The lines before that anchor, or that damage, are in no record that can be selected.
                 (self.record, self.time) = (OpenRecord::default(), None);
                 unread.drain(..number);
                 break;
             }
-            result?;
         }
         let end = self.at;
         for (start, frame) in unread {
@@ -114,7 +113,14 @@ impl Assembler<'_, '_> {
     }
 
     fn read_after_all(&mut self, frame: &Frame) -> Result<(), Halt> {
-        self.search_again(frame, |assembler, finding| assembler.handle(Event::Found(finding)))
+        let end = self.at + frame.extent();
+        match self.search_again(frame, |assembler, finding| assembler.handle(Event::Found(finding)))
+        {
+            Err(Halt::Failed(damage)) => self.handle(Event::Fault(damage))?,
+            result => result?,
+        }
+        (self.at, self.is_position_unknown) = (end, false);
+        Ok(())
     }
 
     fn search_again(

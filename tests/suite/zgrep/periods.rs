@@ -178,13 +178,9 @@ fn an_age_counts_back_from_now_and_bad_values_are_refused() {
     dir.write("a", format!("{} old\n{} new\n", now - 3 * 3600, now - 3600));
     dir.search("-o --since 2h [a-z].* a").prints("new\n");
     dir.search("-o --unt 2h [a-z].* a").prints("old\n");
-    for options in [
-        "--since=01/02/2016",
-        "--until=soon",
-        "--since=1d --time-format=%H",
-        "--time-format=%F",
-        "--since=1d --shard=1/2",
-    ] {
+    for options in
+        ["--since=01/02/2016", "--until=soon", "--since=1d --time-format=%H", "--time-format=%F"]
+    {
         let ran = dir.search(&format!("{options} new a"));
         assert!(ran.status == Some(2) && ran.stdout.is_empty(), "{options}: {ran:?}");
     }

@@ -62,6 +62,27 @@ fn a_record_is_judged_printed_and_counted_whole() {
 }
 
 #[test]
+fn damage_costs_only_the_records_that_it_touches() {
+    let record = |n: u64| {
+        let word = if n % 200 == 7 { "zebracrossing" } else { "usual" };
+        format!("2026-03-01 10:00:{:02} {word} {}\n\tat {}\n\tat {}\n", n % 60, n * n, n * 7919, n)
+    };
+    let (dir, archive) =
+        (Scratch::new(), slp((0..900).map(record).collect::<String>(), &["--block-size=8k"]));
+    let mut index_faults = 0;
+    for at in (200..archive.len()).step_by(archive.len() / 60) {
+        let mut damaged = archive.clone();
+        damaged[at] ^= 0x10;
+        let ran = dir.write("a", damaged).search("--records -n zebracrossing a");
+        let lines = ran.stdout.iter().filter(|&&byte| byte == b'\n').count();
+        let loses_no_text = ran.stderr.is_empty() || ran.stderr.contains("its index");
+        index_faults += usize::from(ran.stderr.contains("its index"));
+        assert!(lines == 15 || lines >= 12 && !loses_no_text, "{at}: {ran:?}");
+    }
+    assert!(index_faults > 0);
+}
+
+#[test]
 fn records_and_histograms_need_times() {
     let dir = Scratch::new();
     for file in [b"a\nb\n".into(), slp("a\nb\n".repeat(9000), &["--block-size=1k"])] {
@@ -144,6 +165,47 @@ fn a_histogram_of_too_many_steps_is_refused() {
 }
 
 #[test]
+fn the_shards_of_a_period_and_of_a_histogram_add_up() {
+    for seed in [0, 3, 9] {
+        let (dir, log) = (Scratch::new(), log::Log::new(seed, 1_500));
+        let since = format!("--since={}", log.lines[200].clock.unwrap());
+        let run = |options: &[&str]| {
+            let mut zgrep = dir.zgrep("-s hit a");
+            let ran = zgrep
+                .args(options)
+                .args(log.time_format.map(|it| format!("--time-format={it}")))
+                .run();
+            assert!(matches!(ran.status, Some(0 | 1)), "{ran:?}");
+            String::from_utf8(ran.stdout).unwrap()
+        };
+        let sums = |rows: String| {
+            let mut sums = std::collections::BTreeMap::<String, u64>::new();
+            for (time, count) in
+                rows.lines().filter_map(|row| row.split_once('\t')).filter(|row| row.1 != "0")
+            {
+                *sums.entry(time.into()).or_default() += count.parse::<u64>().unwrap();
+            }
+            sums
+        };
+        for block_size in ["--block-size=40", "--block-size=9k"] {
+            let file = dir.write("a", slp(log.text(), &[block_size])).path("a");
+            std::fs::File::open(file).unwrap().set_modified(log.end.try_into().unwrap()).unwrap();
+            let joined = |option| {
+                (1..=7).map(|k| run(&[option, &format!("--shard={k}/7")])).collect::<String>()
+            };
+            assert_eq!(joined(&since), run(&[&since]));
+            assert_eq!(sums(joined("--histogram=1m")), sums(run(&["--histogram=1m"])));
+        }
+    }
+    let dir = Scratch::new();
+    dir.write("a", slp("hit\n".repeat(9000), &["--block-size=1k"]));
+    assert_eq!(
+        [1, 2].map(|k| dir.search(&format!("--since=1d --shard={k}/2 hit a")).status),
+        [Some(1), Some(2)]
+    );
+}
+
+#[test]
 fn combinations_without_a_meaning_are_refused() {
     let dir = with_log();
     let totals = ["-c", "-l", "-L", "-q", "-n", "-b", "-H", "-2", "-A1", "--output-archive=x"];
@@ -161,7 +223,6 @@ fn combinations_without_a_meaning_are_refused() {
         "--histogram=1ms",
         "--histogram=1mo",
         "--histogram=5",
-        "--histogram --shard=1/2",
         "--records -B1",
         "--records --shard=1/2",
         "--records=x --time-format=%F",

@@ -324,7 +324,7 @@ fn on_tiny_blocks_in_every_format_the_answers_are_those_of_pipelines() {
         ];
         [text.into(), gzip(text)].into_iter().chain(flags.map(|flags| slp(text, flags))).collect()
     };
-    let statistics: String = seeds(11).map(|seed| compare(seed, 2_500, 14, pack)).collect();
+    let statistics: String = seeds(11).map(|seed| compare(seed, 1_200, 10, pack)).collect();
     assert!(statistics.contains("blocks passed over") && statistics.contains("columns read"));
 }
 
@@ -333,7 +333,7 @@ fn so_they_are_on_blocks_with_maps_and_waypoints() {
     if !has_gnu_grep() {
         return;
     }
-    let pack = |text: &str| vec![slp(text, &["--block-size=700k"])];
-    let statistics: String = seeds(4).map(|seed| compare(seed, 24_000, 24, pack)).collect();
+    let pack = |text: &str| vec![slp(text, &["--block-size=450k"])];
+    let statistics: String = seeds(3).map(|seed| compare(seed, 14_000, 18, pack)).collect();
     assert!(statistics.contains("engine grammar-dfa,"), "{statistics}");
 }

@@ -1,5 +1,6 @@
-//! `--lines` and `--bytes`: which parts of an input a range needs, and how much of each.
+//! A range of lines or bytes: which parts of an input it needs, and how much of each.
 
+use std::ops::{Bound, RangeBounds};
 use std::str::FromStr;
 
 use crate::error::Result;
@@ -9,9 +10,26 @@ use crate::grammar::{Block, Extent};
 
 /// `A:B`, as the units that come before it and the units up to its end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Span {
+pub(crate) struct Span {
     start: u64,
     end: u64,
+}
+
+impl Span {
+    /// The units with these numbers, counted from 1. `None` if there are none.
+    pub(crate) fn of(numbers: impl RangeBounds<u64>) -> Option<Self> {
+        let start = match numbers.start_bound() {
+            Bound::Included(first) => first.saturating_sub(1),
+            Bound::Excluded(&before) => before,
+            Bound::Unbounded => 0,
+        };
+        let end = match numbers.end_bound() {
+            Bound::Included(&last) => last,
+            Bound::Excluded(after) => after.saturating_sub(1),
+            Bound::Unbounded => u64::MAX,
+        };
+        (start < end).then_some(Self { start, end })
+    }
 }
 
 impl FromStr for Span {
@@ -36,7 +54,7 @@ impl FromStr for Span {
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Range {
+pub(crate) enum Range {
     Lines(Span),
     Bytes(Span),
 }

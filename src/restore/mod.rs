@@ -1,12 +1,13 @@
-//! Turns an input back into text on several threads, for `decompress` and for checking an output.
+//! Turns an input, or a range of it, back into text.
+
+mod range;
 
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 use std::{io, iter};
 
-use super::progress::Progress;
-use super::range::Range;
-use crate::error::Result;
+pub(crate) use self::range::{Range, Span};
+use crate::error::{Error, Result};
 use crate::format::slp::Content;
 use crate::format::slp::lifted::Lifted;
 use crate::format::{Part, Reader};
@@ -23,20 +24,27 @@ enum Job {
     Legs(Arc<Lifted>, std::ops::Range<usize>),
 }
 
+/// Hears how a restoration goes.
+pub(crate) trait Watcher: Sync {
+    /// So many stored bytes have been read.
+    fn reach(&self, position: u64);
+    fn report(&self, fault: &Error);
+}
+
 /// How to turn parts back into text.
-pub(super) struct Restoration {
-    pub(super) threads: usize,
-    pub(super) range: Option<Range>,
+pub(crate) struct Restoration {
+    pub(crate) threads: usize,
+    pub(crate) range: Option<Range>,
     /// Whether to check, besides the checksums, all that an archive says about its text.
-    pub(super) verifies: bool,
+    pub(crate) verifies: bool,
 }
 
 impl Restoration {
     /// Writes all the text that can be had, reports any damage, and tells whether there was none.
-    pub(super) fn run(
+    pub(crate) fn run(
         &self,
         reader: &mut Reader,
-        progress: &Progress,
+        watcher: &impl Watcher,
         write: &mut (dyn FnMut(&[u8]) -> io::Result<()> + Send),
     ) -> io::Result<bool> {
         // The buffer that was written last is filled next, while it is still in cache.
@@ -45,7 +53,8 @@ impl Restoration {
         let mut outcome = Ok(true);
         in_order(
             self.threads,
-            self.needed_parts(reader, progress).flat_map(|part| self.jobs(part)),
+            self.needed_parts(reader, |position| watcher.reach(position))
+                .flat_map(|part| self.jobs(part)),
             || (),
             |(), job, outlet| {
                 let emit = |text: &[u8]| {
@@ -64,7 +73,7 @@ impl Restoration {
                     Ok((Ok(()), buffer)) => spares().push(buffer),
                     Ok((Err(error), _)) => outcome = Err(error),
                     Err(fault) => {
-                        progress.report(&fault);
+                        watcher.report(&fault);
                         outcome = Ok(false);
                         if fault.ends_input() {
                             return ControlFlow::Break(());
@@ -77,17 +86,30 @@ impl Restoration {
         outcome
     }
 
+    /// Writes the text on the calling thread, up to the first fault.
+    pub(crate) fn run_here(&self, reader: &mut Reader, mut output: impl io::Write) -> Result<()> {
+        for part in self.needed_parts(reader, drop) {
+            let ((part, start), mut written) = (part?, Ok(()));
+            let _ = self.expand(Job::Part(part, start), |text| {
+                written = output.write_all(text);
+                if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            })?;
+            written?;
+        }
+        Ok(output.flush()?)
+    }
+
     /// The parts that hold some of the range, each with the text before it.
     fn needed_parts(
         &self,
         reader: &mut Reader,
-        progress: &Progress,
+        reach: impl Fn(u64) + Send,
     ) -> impl Iterator<Item = Result<(Part, Extent)>> + Send {
         let (range, mut end) = (self.range, Extent::default());
         iter::from_fn(move || {
             while range.is_none_or(|range| !range.ends_by(end)) {
                 let part = reader.next()?;
-                progress.reach(reader.stored_position());
+                reach(reader.stored_position());
                 let (Some(range), Ok(found)) = (range, &part) else {
                     return Some(part.map(|part| (part, end)));
                 };

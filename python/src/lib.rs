@@ -1,0 +1,106 @@
+//! The native part of the Python package. `slpgrep/__init__.py` gives it its public face.
+
+mod errors;
+mod job;
+mod writer;
+
+use std::io::{self, Write};
+
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use slpgrep::Syntax;
+
+use self::errors::to_exception;
+use self::job::{Item, Job, Outlet, Source};
+
+/// How patterns are read. Python gives it as a dictionary.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Settings<'py> {
+    syntax: String,
+    utf8: bool,
+    ignore_case: bool,
+    whole_word: bool,
+    whole_line: bool,
+    invert: bool,
+    wanted: Vec<Bound<'py, PyBytes>>,
+    unwanted: Vec<Bound<'py, PyBytes>>,
+    since: Option<String>,
+    until: Option<String>,
+    time_format: Option<String>,
+}
+
+#[pyclass(frozen)]
+struct Pattern(slpgrep::Pattern);
+
+#[pymethods]
+impl Pattern {
+    #[new]
+    fn new(py: Python, patterns: &[u8], settings: Settings) -> PyResult<Self> {
+        let syntax = match &settings.syntax[..] {
+            "basic" => Syntax::Basic,
+            "extended" => Syntax::Extended,
+            "fixed" => Syntax::Fixed,
+            "perl" => Syntax::Perl,
+            _ => {
+                return Err(PyValueError::new_err(
+                    "syntax must be 'basic', 'extended', 'fixed' or 'perl'",
+                ));
+            }
+        };
+        let mut builder = slpgrep::Pattern::builder()
+            .syntax(syntax)
+            .utf8(settings.utf8)
+            .ignore_case(settings.ignore_case)
+            .whole_word(settings.whole_word)
+            .whole_line(settings.whole_line)
+            .invert(settings.invert);
+        builder = settings.wanted.iter().fold(builder, |all, it| all.and(it.as_bytes()));
+        builder = settings.unwanted.iter().fold(builder, |all, it| all.not(it.as_bytes()));
+        builder = settings.since.into_iter().fold(builder, |all, it| all.since(it));
+        builder = settings.until.into_iter().fold(builder, |all, it| all.until(it));
+        builder = settings.time_format.into_iter().fold(builder, |all, it| all.time_format(it));
+        let built = py.detach(|| builder.build(patterns));
+        built.map(Self).map_err(|error| to_exception(py, &error, None))
+    }
+
+    /// Its one item is the count.
+    fn count(&self, source: Source, threads: usize) -> PyResult<Job> {
+        let pattern = self.0.clone();
+        Job::start(source, threads, move |input, outlet| {
+            Ok(outlet.send(Item::Count(pattern.count(input)?))?)
+        })
+    }
+
+    fn lines(&self, source: Source, threads: usize) -> PyResult<Job> {
+        let pattern = self.0.clone();
+        Job::start(source, threads, move |input, outlet| {
+            pattern.lines(input).try_for_each(|line| Ok(outlet.send(Item::Line(line?))?))
+        })
+    }
+}
+
+/// Its items are the pieces of the text.
+#[pyfunction]
+fn decompress(source: Source, threads: usize) -> PyResult<Job> {
+    Job::start(source, threads, |input, outlet| input.decompress(TextOutlet(outlet)))
+}
+
+struct TextOutlet<'a>(&'a Outlet);
+
+impl Write for TextOutlet<'_> {
+    fn write(&mut self, text: &[u8]) -> io::Result<usize> {
+        self.0.send(Item::Text(text.into())).map(|()| text.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+#[pymodule]
+mod _native {
+    #[pymodule_export]
+    use super::{Job, Pattern, decompress, writer::Writer};
+}
