@@ -16,7 +16,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import BinaryIO, NoReturn
+from typing import Any, BinaryIO, NoReturn
 
 from pyspark import RDD, SparkConf, SparkContext, StorageLevel
 
@@ -158,8 +158,9 @@ def in_order(chunks: "RDD[Chunk]", endings: Sequence[Ending]) -> Iterator[Chunk]
     """Brings them to the driver a page at a time, however much one task has printed."""
     starts = list(itertools.accumulate((ending.size for ending in endings), initial=0))
     placed = chunks.keyBy(lambda chunk: starts[chunk.task] + chunk.offset)
-    pages = placed.repartitionAndSortWithinPartitions(starts[-1] // PAGE + 1, lambda at: at // PAGE)
-    return pages.values().toLocalIterator(prefetchPartitions=True)
+    pages = placed.partitionBy(starts[-1] // PAGE + 1, lambda at: at // PAGE)
+    ordered = pages.mapPartitions(lambda page: sorted(page, key=operator.itemgetter(0)))
+    return ordered.values().toLocalIterator(prefetchPartitions=True)
 
 
 def rows_of(chunk: Chunk) -> Iterator[list[bytes]]:
@@ -170,15 +171,24 @@ def print_counts(chunks: Sequence[Chunk], tasks: Sequence[Task], out: BinaryIO) 
     counts: Counter[tuple[int, bytes]] = Counter()
     for chunk in chunks:
         counts[tasks[chunk.task].operand, tasks[chunk.task].path] += int(chunk.text)
-    for (_, path), count in counts.items():
-        out.write(b"%s%d\n" % (path + b":" if tasks[-1].operand > 0 else b"", count))
+    out.writelines(
+        b"%s%d\n" % (path + b":" if tasks[-1].operand > 0 else b"", count)
+        for (_, path), count in counts.items()
+    )
+
+
+def rank(row: tuple[bytes, int]) -> Any:
+    return -row[1], row[0]
 
 
 def print_tally(chunks: "RDD[Chunk]", size: int, most: int | None, out: BinaryIO) -> None:
     counts = chunks.flatMap(rows_of).map(lambda row: (row[1], int(row[0])))
-    ranked = counts.reduceByKey(operator.add).map(lambda row: (-row[1], row[0]))
-    rows = ranked.sortBy(lambda row: row, numPartitions=size // PAGE + 1).toLocalIterator()
-    out.writelines(b"%d\t%s\n" % (-count, text) for count, text in itertools.islice(rows, most))
+    rows = (
+        counts.reduceByKey(operator.add)
+        .sortBy(rank, numPartitions=size // PAGE + 1)
+        .toLocalIterator()
+    )
+    out.writelines(b"%d\t%s\n" % (count, text) for text, count in itertools.islice(rows, most))
 
 
 def seconds_in(length: str) -> int:
@@ -250,7 +260,9 @@ def search_all(context: SparkContext, search: Search, flags: argparse.Namespace)
         out.writelines(chunk.text for chunk in in_order(chunks, endings))
     out.flush()
     # Several shards of a file may have the same notice to give.
-    for _, messages in dict.fromkeys((it.task.operand, it.messages) for it in endings if it.messages):
+    for _, messages in dict.fromkeys(
+        (it.task.operand, it.messages) for it in endings if it.messages
+    ):
         say(messages)
     return any(ending.has_selected for ending in endings)
 

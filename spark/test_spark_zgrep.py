@@ -10,10 +10,13 @@ import socket
 import subprocess
 import sys
 import time
+from datetime import datetime, timedelta
 from pathlib import Path
 
 import pyspark
 import pytest
+
+import spark_zgrep
 
 JOB = Path(__file__).with_name("spark_zgrep.py")
 SPARK = Path(pyspark.__file__).parent / "bin"
@@ -63,11 +66,10 @@ def cluster(tmp_path_factory):
             assert time.monotonic() < deadline, log.read_text()
             time.sleep(0.2)
 
-    def run(*arguments):
-        command = [sys.executable, JOB, "--master", url, *arguments]
-        return subprocess.run(
-            command, env=environment, capture_output=True, timeout=600, check=False
-        )
+    def run(*arguments, master=url, launcher=(sys.executable,), variables=None):
+        command = [*launcher, JOB, "--master", master, *arguments]
+        env = {name: it for name, it in (environment | (variables or {})).items() if it is not None}
+        return subprocess.run(command, env=env, capture_output=True, timeout=600, check=False)
 
     try:
         start("master.Master", "--port", str(port))
@@ -126,6 +128,69 @@ def test_lines_join_after_a_task_fails_once(cluster, files, tmp_path):
 
 
 def test_a_lasting_failure_names_the_file(cluster, tmp_path):
-    job = cluster("--zgrep", PROGRAMS / "zgrep", "-c", "-e", "x", tmp_path / "missing")
+    arguments = ["--zgrep", PROGRAMS / "zgrep", "-c", "-e", "x", tmp_path / "missing"]
+    job = cluster(*arguments, launcher=[SPARK / "spark-submit"])
     assert (job.returncode, job.stdout) == (2, b"")
-    assert job.stderr.decode().splitlines()[-1].endswith("missing: No such file or directory")
+    lines = job.stderr.decode().splitlines()
+    assert f"zgrep: {tmp_path}/missing: No such file or directory" in lines
+
+
+def test_a_mistyped_master_is_an_error(cluster, files):
+    job = cluster("-e", "x", *files, master="locl[2]")
+    assert (job.returncode, job.stdout) == (2, b"")
+    assert "locl[2]" in job.stderr.decode().splitlines()[-1]
+
+
+def test_tasks_follow_the_sizes_of_archives(tmp_path):
+    def shards(*sizes):
+        for number, size in enumerate(sizes):
+            with (tmp_path / str(number)).open("wb") as file:
+                file.write(spark_zgrep.SLP_MAGIC if number else b"text")
+                file.truncate(size)
+        tasks = spark_zgrep.plan([tmp_path / str(number) for number in range(len(sizes))], None)
+        return [task.shards for task in tasks if task.shard == 1]
+
+    assert shards(1 << 30, 100, 1 << 20) == [1, 1, 16]
+    assert shards(9, 300 << 20, 100 << 20) == [1, 192, 64]
+    assert shards(9, 64 << 30) == [1, 2048]
+
+
+def test_the_c_locale_is_kept_and_executors_write_the_parts(cluster, files, tmp_path):
+    (tmp_path / "latin").write_bytes(b"caf\xe9 error\n")
+    arguments, folder = ["-n", "-e", "error", tmp_path / "latin", *files], tmp_path / "parts"
+    variables = {"LANG": "C", "LC_ALL": None, "LC_CTYPE": None}
+    flags = ["--zgrep", PROGRAMS / "zgrep", "--output", folder, *arguments]
+    job = cluster(*flags, master="local[2]", variables=variables)
+    assert job.stdout == b"" and (folder / "_SUCCESS").exists()
+    job.stdout = b"".join(part.read_bytes() for part in sorted(folder.glob("part-*")))
+    assert_same_as_one_machine(job, ["-a", *arguments])
+    assert cluster(*flags).returncode == 2
+
+
+def test_more_lines_than_the_driver_has_memory_for(cluster, tmp_path):
+    (tmp_path / "long.gz").write_bytes(gzip.compress((b"x" * 999 + b"\n") * 10_000) * 60)
+    variables = {"PYSPARK_SUBMIT_ARGS": "--driver-memory 480m pyspark-shell"}
+    arguments = ["--zgrep", PROGRAMS / "zgrep", "-e", "x", tmp_path / "long.gz"]
+    job = cluster(*arguments, master="local[2]", variables=variables)
+    assert (job.returncode, len(job.stdout)) == (0, 600_000_000), job.stderr.decode()
+
+
+@pytest.mark.parametrize(
+    "question",
+    [
+        "--tally=30 -oE -e [0-9]+$ --not ok --until=2026-03-05",
+        "--histogram -e error --and 7 --since=2026-03-01T03:00",
+        "--histogram=1h30m -e ok",
+    ],
+)
+def test_tallies_and_histograms_add_up(cluster, tmp_path, question):
+    rng, start = random.Random(2), datetime.fromisoformat("2026-03-01")
+    times = (start + timedelta(minutes=number + 999 * (number > 4000)) for number in range(8000))
+    lines = (
+        f"{time} {rng.choice(['ok', 'error'])}\n\tat {rng.randrange(99)} error\n" for time in times
+    )
+    compress = [PROGRAMS / "slp", "compress", "--block-size", "9001", "-o", tmp_path / "log.slp"]
+    subprocess.run(compress, input="".join(lines).encode(), check=True)
+    arguments = [*question.split(), tmp_path / "log.slp"]
+    job = cluster("--zgrep", PROGRAMS / "zgrep", "--shards", "7", *arguments, master="local[2]")
+    assert_same_as_one_machine(job, arguments)

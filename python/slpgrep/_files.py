@@ -215,14 +215,18 @@ def compress(
         compress(io.BytesIO(source), archive, level=level, threads=threads)
         return archive.getvalue()
     with ExitStack() as files:
-        read = piece_reader(files.enter_context(builtins.open(source, "rb")) if is_path(source) else source)
+        read = piece_reader(
+            files.enter_context(builtins.open(source, "rb")) if is_path(source) else source
+        )
         if not is_path(destination):
             _copy(read, _native.Writer(level, threads), destination)
             return None
         path = os.fsdecode(destination)
         if os.path.lexists(path):
             raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), path)
-        folder = files.enter_context(tempfile.TemporaryDirectory(prefix=".slp-", dir=os.path.dirname(path) or "."))
+        folder = files.enter_context(
+            tempfile.TemporaryDirectory(prefix=".slp-", dir=os.path.dirname(path) or ".")
+        )
         draft = os.path.join(folder, "archive")
         # The archive is no more readable than its source.
         mode = os.stat(source).st_mode & 0o666 if is_path(source) else 0o666

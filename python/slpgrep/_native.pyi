@@ -1,10 +1,10 @@
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar, final
+from typing import Any, Generic, TypeAlias, TypeVar, final
 
 __all__ = ["Job", "Pattern", "Writer", "decompress"]
 
 _Item = TypeVar("_Item")
-_Source = str | Callable[[], bytes]
+_Source: TypeAlias = str | Callable[[], bytes]
 
 @final
 class Job(Generic[_Item]):
@@ -13,7 +13,7 @@ class Job(Generic[_Item]):
 
 @final
 class Pattern:
-    def __new__(cls, patterns: bytes, settings: dict[str, Any]) -> Pattern: ...  # noqa: PYI034
+    def __new__(cls, patterns: bytes, settings: dict[str, Any]) -> Pattern: ...
     def count(self, source: _Source, threads: int) -> Job[int]: ...
     def lines(
         self, source: _Source, threads: int
@@ -21,7 +21,7 @@ class Pattern:
 
 @final
 class Writer:
-    def __new__(cls, level: str, threads: int) -> Writer: ...  # noqa: PYI034
+    def __new__(cls, level: str, threads: int) -> Writer: ...
     def write(self, text: bytes) -> None: ...
     def take(self, is_last: bool) -> bytes: ...
 
