@@ -12,7 +12,8 @@ use std::process::Command;
 use std::{fs, io};
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use slpgrep::{Input, Pattern};
+use rayon::prelude::*;
+use slpgrep::{Input, Level, Pattern};
 
 const TEXT_LEN: u64 = 8_000_000;
 
@@ -86,5 +87,27 @@ fn engine(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(benches, readers, engine);
+/// One pattern on 2,000 small archives, from a thread for each core, against `zgrep -r -c`.
+fn many(criterion: &mut Criterion) {
+    let (folder, (_, kind)) =
+        (tempfile::tempdir().expect("a temporary folder"), generator::Kind::ALL[0]);
+    let paths = Vec::from_iter((0..2000).map(|seed| {
+        let (mut text, path) = (Vec::new(), folder.path().join(format!("{seed}.slp")));
+        generator::generate(kind, seed, 25_000, &mut text).expect("memory takes the text");
+        let archive = fs::File::create(&path).expect("the file is made");
+        slpgrep::compress(&text[..], archive, Level::Default).expect("the archive is written");
+        path
+    }));
+    let (source, mut group) = (r#"" (404|5[0-9][0-9]) "#, criterion.benchmark_group("many"));
+    let pattern = Pattern::new(source).expect("a valid pattern");
+    let count = |path: &PathBuf| pattern.count(open(path)).expect("the archive is sound");
+    group.bench_function("library", |b| b.iter(|| paths.par_iter().map(count).sum::<u64>()));
+    group
+        .bench_function("library, one thread", |b| b.iter(|| paths.iter().map(count).sum::<u64>()));
+    let mut zgrep = Command::new(env!("CARGO_BIN_EXE_zgrep"));
+    zgrep.args(["-rcE", source]).arg(folder.path());
+    group.bench_function("zgrep", |b| b.iter(|| zgrep.output().expect("it runs")));
+}
+
+criterion_group!(benches, readers, engine, many);
 criterion_main!(benches);

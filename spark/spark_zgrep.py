@@ -355,7 +355,12 @@ def run(arguments: Sequence[str]) -> bool:
     settings = SparkConf().setAppName("zgrep").set("spark.ui.showConsoleProgress", "false")
     if flags.master:
         settings.setMaster(flags.master)
-    with SparkContext(conf=settings) as context:
+    try:
+        context = SparkContext(conf=settings)
+    except Exception as error:
+        cause = str(error).split("\n\tat ")[0]
+        raise Refusal(f"Spark did not start on {flags.master or 'its master'}: {cause}") from error
+    with context:
         return search_all(context, search, flags)
 
 

@@ -138,7 +138,7 @@ def test_a_lasting_failure_names_the_file(cluster, tmp_path):
 def test_a_mistyped_master_is_an_error(cluster, files):
     job = cluster("-e", "x", *files, master="locl[2]")
     assert (job.returncode, job.stdout) == (2, b"")
-    assert "locl[2]" in job.stderr.decode().splitlines()[-1]
+    assert "locl[2]" in job.stderr.decode()
 
 
 def test_tasks_follow_the_sizes_of_archives(tmp_path):
@@ -178,7 +178,7 @@ def test_more_lines_than_the_driver_has_memory_for(cluster, tmp_path):
 @pytest.mark.parametrize(
     "question",
     [
-        "--tally=30 -oE -e [0-9]+$ --not ok --until=2026-03-05",
+        "--tally=30 -oE -e [0-9]+.error --not 7.e --until=2026-03-05",
         "--histogram -e error --and 7 --since=2026-03-01T03:00",
         "--histogram=1h30m -e ok",
     ],
