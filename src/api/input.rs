@@ -19,7 +19,7 @@ use crate::threads::thread_count;
 ///
 /// # Damage
 ///
-/// In `.slp`, gzip, zip, xz and bzip2, every part that is read has a checksum, and in zstd and lz4
+/// In `.slp`, gzip, zip and bzip2, every part that is read has a checksum, and in xz, zstd and lz4
 /// it has if the writer added one. Damage there is an error, though in all but `.slp` it may be
 /// found only after lines from the damaged part were handed out. A search reads only the parts of
 /// an `.slp` archive that its answer depends on. RePair, Sequitur, `.Z`, lzma and brotli have no

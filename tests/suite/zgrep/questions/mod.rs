@@ -65,7 +65,9 @@ fn a_record_is_judged_printed_and_counted_whole() {
 fn damage_costs_only_the_records_that_it_touches() {
     let record = |n: u64| {
         let word = if n % 200 == 7 { "zebracrossing" } else { "usual" };
-        format!("2026-03-01 10:00:{:02} {word} {}\n\tat {}\n\tat {}\n", n % 60, n * n, n * 7919, n)
+        // Blocks that compress too well have no room for an index.
+        let id = n.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        format!("2026-03-01 10:00:{:02} {word} {}\n\tat {}\n\tat {id}\n", n % 60, n * n, n * 7919)
     };
     let (dir, archive) =
         (Scratch::new(), slp((0..900).map(record).collect::<String>(), &["--block-size=8k"]));
