@@ -38,6 +38,14 @@ pub(crate) enum Stop {
     Nesting,
     #[error("it depends on a word boundary beside a character that is not ASCII")]
     WordBoundary,
+    #[error("the grammar spells too many names of tags or attributes to compare them all")]
+    Names,
+    #[error("a word declares an encoding in which it cannot be read here; UTF-8 always can")]
+    Encoding,
+    #[error("a word has declarations of its own in `<!DOCTYPE>`, which could change the DTD")]
+    OwnDeclarations,
+    #[error("the entities in one terminal expand to over 1 MiB, or nest over 64 deep")]
+    Replacement,
     #[error("a witness failed its check, which is a fault in this program")]
     FalseWitness,
 }

@@ -55,10 +55,7 @@ impl Forest {
                 Body::Empty => None,
                 Body::Terminal(terminal) => Some(Symbol::Terminal(terminal)),
                 Body::Unit(only) => symbol(only),
-                Body::Pair(left, right) => match (symbol(left), symbol(right)) {
-                    (Some(left), Some(right)) => Some(witness.pair(left, right)),
-                    (left, right) => left.or(right),
-                },
+                Body::Pair(left, right) => witness.join(symbol(left), symbol(right)),
             };
         }
         witness.extend(symbols[root as usize]);

@@ -2,7 +2,8 @@
 //!
 //! The `cfl` program asks many such questions. The library offers the one that goes beyond its
 //! command line: whether every word of a [`Grammar`] is a sequence of XML trees that a
-//! [`HedgeGrammar`] allows. The terminals `"<a>"` and `"</a>"` are tags, and others are text.
+//! [`HedgeGrammar`] allows. The terminals `"<a>"` and `"</a>"` are tags, and others are text:
+//! unlike `cfl valid`, this judges each terminal by itself, and not the bytes that they join into.
 //!
 //! ```
 //! use slpgrep::cfl::{Grammar, HedgeGrammar, Limits, Verdict};
@@ -27,13 +28,15 @@
 //! ```
 
 // What the procedures share.
-mod automaton;
+pub(crate) mod abnf;
+pub(crate) mod automaton;
 pub(crate) mod budget;
 pub(crate) mod containment;
 mod derivation;
 pub(crate) mod grammar;
-mod markup;
 mod monoid;
+mod names;
+mod product;
 mod rejected;
 mod relations;
 pub(crate) mod syntax;
@@ -46,8 +49,9 @@ pub(crate) mod balanced;
 pub(crate) mod conforms;
 pub(crate) mod disjoint;
 pub(crate) mod dtd;
-pub(crate) mod hedge;
+mod hedge;
 pub(crate) mod regular;
+pub(crate) mod xml;
 
 #[cfg(test)]
 mod tests;

@@ -179,11 +179,31 @@ impl<'a> Lexer<'a> {
     }
 }
 
+/// What a message calls the character at the front of `text`, which was not expected.
+pub(crate) fn describe_next(text: &[u8]) -> String {
+    let front = &text[..text.len().min(4)];
+    match front.utf8_chunks().next().map(|chunk| chunk.valid().chars().next()) {
+        None => "the end of the text".to_owned(),
+        Some(None) => format!("the byte \\x{:02x}, which is not UTF-8", text[0]),
+        Some(Some('\0')) => NUL_CAUSE.to_owned(),
+        Some(Some('\n' | '\r')) => "the end of the line".to_owned(),
+        Some(Some('\u{a0}')) => "a no-break space".to_owned(),
+        Some(Some(character)) => format!("`{}`", Excerpt(&text[..character.len_utf8()])),
+    }
+}
+
+/// Where a decoded text first fails to be UTF-8.
+pub(crate) fn find_non_utf8(text: &[u8]) -> Option<SyntaxError> {
+    let offset = str::from_utf8(text).err()?.valid_up_to();
+    let cause = format_args!("the file is not UTF-8 (byte \\x{:02x})", text[offset]);
+    Some(SyntaxError::at(text, offset, cause))
+}
+
 pub(crate) const NUL_CAUSE: &str =
     "a NUL byte: this is binary data, or UTF-16 saved without its byte-order mark";
 
 /// Besides ASCII's: a no-break space, and the byte-order mark of a file joined to another.
-fn blank_len(text: &[u8]) -> usize {
+pub(crate) fn blank_len(text: &[u8]) -> usize {
     match text {
         [byte, ..] if byte.is_ascii_whitespace() => 1,
         [0xc2, 0xa0, ..] => 2,

@@ -19,6 +19,17 @@ pub(crate) trait Machine {
     fn starts(&self) -> Vec<u32>;
     fn targets(&mut self, state: u32, terminal: u32) -> Bounded<Vec<u32>>;
     fn accepts(&self, state: u32) -> bool;
+
+    /// For a machine with endless states, when it knows where every word of a nonterminal leads.
+    fn shortcut(&mut self, _state: u32, _nonterminal: u32) -> Bounded<Option<Shortcut>> {
+        Ok(None)
+    }
+}
+
+pub(crate) struct Shortcut {
+    pub(crate) to: u32,
+    /// A state that every terminal leaves as it is. A shortest word is read from there instead.
+    pub(crate) resting: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,8 +45,23 @@ struct Call {
     nonterminal: u32,
     /// The states where it can end, with a shortest derivation for each.
     ends: Vec<(u32, u32)>,
-    callers: Vec<(u32, Then)>,
+    callers: Vec<Caller>,
     is_root: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Caller {
+    call: u32,
+    then: Then,
+    /// Where it goes on from, if a shortcut said so.
+    shortcut_to: Option<u32>,
+}
+
+impl Caller {
+    fn resumed(self, (state, node): (u32, u32)) -> Task {
+        let state = self.shortcut_to.unwrap_or(state);
+        Task::Resume { caller: self.call, then: self.then, state, node }
+    }
 }
 
 /// What a caller does with each end of a call.
@@ -62,7 +88,7 @@ enum Progress {
 
 pub(crate) struct Triples<'a, M> {
     normal: &'a Normal<'a>,
-    machine: M,
+    pub(crate) machine: &'a mut M,
     calls: Vec<Call>,
     call_numbers: FxHashMap<(u32, u32), u32>,
     progress: FxHashMap<(u32, u32), Progress>,
@@ -73,7 +99,11 @@ pub(crate) struct Triples<'a, M> {
 }
 
 impl<'a, M: Machine> Triples<'a, M> {
-    pub(crate) fn new(normal: &'a Normal<'a>, machine: M, budget: &Budget) -> Bounded<Self> {
+    pub(crate) fn new(
+        normal: &'a Normal<'a>,
+        machine: &'a mut M,
+        budget: &Budget,
+    ) -> Bounded<Self> {
         let starts = machine.starts();
         let mut triples = Self {
             normal,
@@ -116,10 +146,6 @@ impl<'a, M: Machine> Triples<'a, M> {
         call.is_some_and(|&call| self.progress.contains_key(&(call, triple.to)))
     }
 
-    pub(crate) fn reads(&mut self, from: u32, terminal: u32, to: u32) -> Bounded<bool> {
-        Ok(self.machine.targets(from, terminal)?.contains(&to))
-    }
-
     fn next_accepted(&mut self) -> Bounded<Option<(Triple, u32)>> {
         loop {
             while let Some(task) = self.tasks.pop() {
@@ -132,8 +158,7 @@ impl<'a, M: Machine> Triples<'a, M> {
             let call = &mut self.calls[number as usize];
             let node = self.forest.add(call.nonterminal, body)?;
             call.ends.push((to, node));
-            let resume = |&(caller, then)| Task::Resume { caller, then, state: to, node };
-            self.tasks.extend(call.callers.iter().map(resume));
+            self.tasks.extend(call.callers.iter().map(|caller| caller.resumed((to, node))));
             if call.is_root && self.machine.accepts(to) {
                 return Ok(Some((Triple { from: call.from, nonterminal: START, to }, node)));
             }
@@ -182,12 +207,13 @@ impl<'a, M: Machine> Triples<'a, M> {
     }
 
     fn wait(&mut self, caller: u32, then: Then, from: u32, nonterminal: u32) -> Bounded<()> {
-        self.lease.grow(24)?;
-        let number = self.call(from, nonterminal)?;
+        self.lease.grow(32)?;
+        let shortcut = self.machine.shortcut(from, nonterminal)?;
+        let number = self.call(shortcut.as_ref().map_or(from, |it| it.resting), nonterminal)?;
+        let caller = Caller { call: caller, then, shortcut_to: shortcut.map(|it| it.to) };
         let call = &mut self.calls[number as usize];
-        call.callers.push((caller, then));
-        let resume = |&(state, node)| Task::Resume { caller, then, state, node };
-        self.tasks.extend(call.ends.iter().map(resume));
+        call.callers.push(caller);
+        self.tasks.extend(call.ends.iter().map(|&end| caller.resumed(end)));
         Ok(())
     }
 

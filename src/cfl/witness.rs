@@ -33,6 +33,47 @@ impl Witness {
         Self { alphabet: Arc::clone(alphabet), pairs: Vec::new(), sequence }
     }
 
+    /// A word with a terminal for each character, and for each byte that is part of none.
+    pub(crate) fn of_characters(bytes: &[u8]) -> Self {
+        let (mut alphabet, mut word) = (Alphabet::new(), Vec::new());
+        for chunk in bytes.utf8_chunks() {
+            let characters = chunk.valid().split_inclusive(|_| true).map(str::as_bytes);
+            word.extend(characters.chain(chunk.invalid().chunks(1)).map(|it| alphabet.intern(it)));
+        }
+        Self::new(&Arc::new(alphabet), word)
+    }
+
+    /// For a word of single bytes: the same with each character in one piece, if it is short.
+    pub(crate) fn in_characters(self) -> Self {
+        if self.length() > LONGEST_READING {
+            return self;
+        }
+        Self::of_characters(&self.terminals().flatten().copied().collect::<Vec<_>>())
+    }
+
+    /// The word without the terminals that a transducer added to its alphabet's.
+    pub(crate) fn without_additions(&self) -> Self {
+        let mut kept = Self::new(&self.alphabet, Vec::new());
+        let keep = |symbol: Symbol, pairs: &[Option<Symbol>]| match symbol {
+            Symbol::Terminal(id) => Some(symbol).filter(|_| (id as usize) < self.alphabet.len()),
+            Symbol::Nonterminal(id) => pairs[id as usize],
+        };
+        let mut pairs = Vec::with_capacity(self.pairs.len());
+        for &[left, right] in &self.pairs {
+            pairs.push(kept.join(keep(left, &pairs), keep(right, &pairs)));
+        }
+        kept.extend(self.sequence.iter().filter_map(|&symbol| keep(symbol, &pairs)));
+        kept
+    }
+
+    /// As `pair`, where `None` is the empty word.
+    pub(crate) fn join(&mut self, left: Option<Symbol>, right: Option<Symbol>) -> Option<Symbol> {
+        match (left, right) {
+            (Some(left), Some(right)) => Some(self.pair(left, right)),
+            _ => left.or(right),
+        }
+    }
+
     /// A symbol for `left` followed by `right`.
     pub(crate) fn pair(&mut self, left: Symbol, right: Symbol) -> Symbol {
         self.pairs.push([left, right]);

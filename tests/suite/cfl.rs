@@ -108,6 +108,9 @@ fn bad_input_gets_a_message_and_status_2() {
         ("within cut.slp .*", "cfl: cut.slp: "),
         ("valid one.cfg --dtd one.cfg", "cfl: one.cfg:1:1: expected a declaration"),
         ("valid one.cfg --dtd a.dtd --root b", "cfl: a.dtd: the root element `b` is not declared"),
+        ("valid one.cfg --dtd a.dtd --catalog a.dtd", "cfl: a.dtd: this is no XML catalog"),
+        ("within one.cfg a --automaton a", "error: the argument"),
+        ("within text.slp a --start S", "cfl: text.slp: this is text, which has no rule"),
         ("conforms one.cfg one.cfg", "cfl: one.cfg:1:1: expected a state or a keyword"),
         ("subset (a a", "cfl: "),
         ("subset (a)\\1 a", "cfl: "),
@@ -125,14 +128,130 @@ fn bad_input_gets_a_message_and_status_2() {
 fn what_may_mislead_draws_a_warning() {
     let buried = ask(&["balanced", "--pairs=()", "-"], r#"( S -> [ "f(" ] )"#);
     assert!(buried.status == Some(0) && buried.stderr.contains(r#""f(" counts as text"#));
+
+    let endless = r#"( S -> [ "a" S ] )"#;
+    let text = "`S` has no words, so every claim about them holds; is a base case missing?";
+    let warning = format!("cfl: (standard input): warning: {text}\n");
+    ask(&["within", "-", "b"], endless).is("yes\n", &warning, 0);
+    ask(&["disjoint", "-"], [endless, PAIRS].concat()).is("yes\n", &warning, 0);
+    let json = format!(r#"{{"verdict":"yes","warnings":["(standard input): {text}"]}}"#);
+    ask(&["balanced", "--json", "-"], "S = \"a\" S").is(json + "\n", &warning, 0);
+
     let scratch = Scratch::new();
-    scratch.write("a.dtd", "<!ENTITY % b SYSTEM 'b.dtd'> %b; <!ELEMENT a ANY>");
-    scratch.write("b.dtd", "<!ELEMENT b ANY>");
-    let valid =
-        |word| cfl(&scratch, &["valid", "-", "--dtd=a.dtd"]).feed(format!("(S->[{word:?}])"));
-    valid("<a/>").prints("yes\n");
-    let warning = "cfl: a.dtd: warning: `%b;` lies in another file, which was not read\n";
-    valid("<b/>").is("no\n\"<b/>\"\n", warning, 1);
+    scratch.write("a.aut", "start a\nfinal c\na \"ab\" -> b\nc -> b");
+    let ran = cfl(&scratch, &["intersect", "-", "--automaton=a.aut"]).feed(PAIRS);
+    assert!(ran.stderr.contains("a.aut: warning: no path leads"), "{ran:?}");
+    assert!(ran.stderr.contains("none of its labels is a whole terminal"), "{ran:?}");
+    scratch.write("a.dtd", "<!ELEMENT a EMPTY> <!ATTLIST a to IDREF #IMPLIED>");
+    let mut valid = cfl(&scratch, &["valid", "-", "--dtd=a.dtd", "--attributes"]);
+    assert!(valid.feed(r#"( S -> ["<a to='b'/>"] )"#).stderr.contains("each IDREF names one"));
+}
+
+#[test]
+fn a_file_that_is_not_utf8_is_named_in_a_utf8_locale() {
+    let scratch = Scratch::new();
+    scratch
+        .write("a.cfg", b"( S -> [\"caf\xe9 DROP\"] )")
+        .write("b.cfg", b"; \xe9\n(S->[\"<a/>\"])");
+    scratch.write("a.aut", b"start a\nfinal a\na \"\xe9\" -> a");
+    scratch.write("a.dtd", b"<!-- \xe9 --><!ELEMENT a ANY>").write("b.dtd", b"<!ELEMENT \xe9 ANY>");
+    for (arguments, message, statuses) in [
+        ("intersect a.cfg .*DROP.*", "cfl: a.cfg:1:13: the file is not UTF-8 (byte \\xe9)", [2, 0]),
+        ("within b.cfg .*", "cfl: b.cfg: warning: at 1:3: the file is not UTF-8", [0, 0]),
+        ("disjoint a.cfg b.cfg", "cfl: a.cfg: warning: at 1:13: the file is not UTF-8", [0, 0]),
+        ("conforms a.aut a.aut", "cfl: a.aut: warning: at 3:4: the file is not UTF-8", [0, 0]),
+        ("valid b.cfg --dtd a.dtd", "cfl: a.dtd: warning: at 1:6: the file is not UTF-8", [0, 0]),
+        ("valid b.cfg --dtd b.dtd", "found the byte \\xe9, which is not UTF-8", [2, 2]),
+    ] {
+        let run = |locale| {
+            cfl(&scratch, &arguments.split(' ').collect::<Vec<_>>()).env("LC_ALL", locale).run()
+        };
+        let (utf8, plain) = (run("C.UTF-8"), run("C"));
+        assert!(utf8.stderr.contains(message), "{arguments}: {utf8:?}");
+        assert_eq!([utf8.status, plain.status], statuses.map(Some), "{arguments}");
+        assert_eq!(plain.stderr.is_empty(), plain.status == Some(0), "{arguments}");
+    }
+}
+
+#[test]
+fn the_empty_string_is_the_empty_word() {
+    let grammars = r#"( S -> ["a" "" "b"] ) ( S -> ["a" "b"] )"#;
+    ask(&["disjoint", "-"], grammars).is("no\n\"a\" \"b\"\n", "", 1);
+    let scratch = Scratch::new();
+    scratch.write("none.aut", "start a\nfinal a\nignore \"\"");
+    cfl(&scratch, &["conforms", "-", "none.aut"])
+        .feed("start a\nfinal b\na \"\" -> b")
+        .prints("yes\n");
+}
+
+#[test]
+fn grammars_are_chosen_by_file_and_rule() {
+    let scratch = Scratch::new();
+    scratch.write("a.abnf", "word = 1*ALPHA\nnumber = 1*DIGIT\nhex = 2HEXDIG\neuro = %x20AC");
+    scratch.write("b.cfg", r#"( S -> ["12"]; word -> ["1" "2", "€"] )"#);
+    let run = |arguments: &str| cfl(&scratch, &arguments.split(' ').collect::<Vec<_>>()).run();
+    run("disjoint a.abnf --start word --start NUMBER").prints("yes\n");
+    run("disjoint a.abnf --start word --start hex").is("no\n\"a\" \"a\"\n", "", 1);
+    run("disjoint a.abnf b.cfg").prints("yes\n");
+    run("disjoint a.abnf b.cfg --start word").prints("yes\n");
+    run("disjoint a.abnf b.cfg --start euro --start word").is("no\n\"€\"\n", "", 1);
+    run("disjoint b.cfg --start S --start word").prints("yes\n");
+    run("disjoint b.cfg --start S --start word --bytes").is("no\n\"1\" \"2\"\n", "", 1);
+    run("within b.cfg --start word 12").is("no\n\"€\"\n", "", 1);
+    run("within a.abnf --start none a").is("", "cfl: a.abnf: it has no rule `none`\n", 2);
+    let mismatch = "cfl: a.abnf: there are 2 grammars, but 3 --start rules\n";
+    run("disjoint a.abnf b.cfg --start a --start b --start c").is("", mismatch, 2);
+    ask(&["balanced", "--pairs=()", "--bytes", "-"], r#"( S -> ["f(" S ")", ] )"#).prints("yes\n");
+}
+
+#[test]
+fn a_dtd_is_read_from_beside_itself_and_through_catalogs() {
+    let scratch = Scratch::new();
+    for folder in ["dtd/parts", "store"] {
+        fs::create_dir_all(scratch.path(folder)).unwrap();
+    }
+    scratch
+        .write("dtd/top.dtd", "<!ENTITY % one SYSTEM 'parts/o%20ne.ent'>\n%one; <!ELEMENT a %a;>");
+    let catalog = |entries: &str| {
+        format!("<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'>{entries}</catalog>")
+    };
+    scratch.write("store/model", "<?xml encoding='UTF-8'?>EMPTY").write("dtd/parts/two", "ANY");
+    scratch.write(
+        "store/more.xml",
+        catalog("<nextCatalog catalog='../c.xml'/><public publicId='-//T//a b' uri='model'/>"),
+    );
+    let valid = |identifier: &str, entries: &str| {
+        scratch.write(
+            "dtd/parts/o ne.ent",
+            format!("\n<!ENTITY % m {identifier}><!ENTITY % a '%m;'>"),
+        );
+        scratch.write("c.xml", catalog(entries));
+        let mut command = cfl(&scratch, &["valid", "-", "--dtd=dtd/top.dtd"]);
+        command.env("XML_CATALOG_FILES", "absent.xml c.xml").feed(r#"( S -> ["<a>x</a>"] )"#)
+    };
+    valid("SYSTEM 'two'", "").prints("yes\n");
+    let remote = "PUBLIC '-//T//a\n b' 'http://example.invalid/v1/model'";
+    for entries in [
+        "<system systemId='http://example.invalid/v1/model' uri='store/model'/>",
+        "<rewriteSystem systemIdStartString='http://example.invalid/v1/' rewritePrefix='store/'/>",
+        "<group xml:base='store/'><systemSuffix systemIdSuffix='/model' uri='model'/></group>",
+        "<delegatePublic publicIdStartString='-//T//' catalog='store/more.xml'/>",
+        "<nextCatalog catalog='store/more.xml'/>",
+    ] {
+        valid(remote, entries).is("no\n\"<a>x</a>\"\n", "", 1);
+    }
+    for (identifier, message) in [
+        (remote, "cfl: dtd/top.dtd:2:19: `%m;`: cannot find \"http://example.invalid/v1/model\""),
+        ("SYSTEM '.'", "cfl: dtd/top.dtd:2:19: `%m;`: dtd/parts/.: not a regular file"),
+        ("SYSTEM", "cfl: dtd/top.dtd:2:1: in dtd/parts/o ne.ent:2:20: expected a quoted value"),
+    ] {
+        let ran = valid(identifier, "<nextCatalog catalog='./c.xml'/>");
+        assert!(ran.status == Some(2) && ran.stderr.starts_with(message), "{ran:?}");
+    }
+    scratch.write("page.xml", "<!DOCTYPE a PUBLIC '-//T//a b' 'x' [<!ENTITY % a 'ANY'>]><a/>");
+    scratch.write("store/model", "<!ENTITY % a 'EMPTY'> <!ELEMENT a %a;>");
+    let mut command = cfl(&scratch, &["valid", "-", "--dtd=page.xml", "--catalog=store/more.xml"]);
+    command.feed(r#"( S -> ["<a>x</a>"] )"#).prints("yes\n");
 }
 
 #[test]

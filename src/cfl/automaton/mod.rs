@@ -1,6 +1,7 @@
 //! Finite automata over numbered labels: terminals, classes of bytes, or kinds of tree.
 
 mod inclusion;
+mod parse;
 mod product;
 mod reduce;
 mod subsets;
@@ -8,6 +9,7 @@ mod subsets;
 use rustc_hash::FxHashSet;
 
 pub(crate) use inclusion::Inclusion;
+pub(crate) use parse::{Description, Shape, Specification};
 pub(crate) use product::shortest_common_word;
 pub(crate) use subsets::{Deterministic, Subsets};
 

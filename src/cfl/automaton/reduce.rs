@@ -13,6 +13,12 @@ impl Automaton {
         self.renumbered(&useful.collect::<Vec<_>>())
     }
 
+    /// Every state keeps its number, but one that cannot reach acceptance is never entered.
+    pub(crate) fn without_dead_ends(&self) -> Bounded<Self> {
+        let distances = self.states().zip(self.reversed()?.distances());
+        self.renumbered(&distances.map(|(state, on)| on.and(Some(state))).collect::<Vec<_>>())
+    }
+
     /// Trims, and merges states that move alike. A deterministic automaton comes out minimal.
     pub(crate) fn reduced(&self) -> Bounded<Self> {
         let trimmed = self.trimmed()?;

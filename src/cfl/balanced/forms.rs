@@ -7,7 +7,7 @@ use crate::cfl::monoid::Monoid;
 
 /// What a terminal does to the nesting. Brackets of the same kind match.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Bracket {
+pub(crate) enum Bracket {
     Open(u32),
     Close(u32),
     None,

@@ -12,7 +12,8 @@ mod text;
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
-pub(crate) use pairs::{Nesting, Pairs};
+pub(crate) use forms::Bracket;
+pub(crate) use pairs::Pairs;
 pub(crate) use text::find_unbalanced_offset;
 
 use super::budget::{Bounded, Budget};
@@ -20,24 +21,40 @@ use super::derivation::Forest;
 use super::grammar::{Body, Normal, START};
 use super::monoid::Monoid;
 use super::witness::Witness;
-use forms::{BALANCED, Bracket, Form, Forms};
+use forms::{BALANCED, Form, Forms};
 
-/// A word of the grammar that is not well nested.
+/// The most brackets that a word of a nonterminal closes without having opened them, and how many
+/// it then leaves open. In a balanced grammar, the difference is the same for all its words.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Reach {
+    pub(crate) closes: u64,
+    pub(crate) opens: u64,
+}
+
+/// A word of the grammar that is not well nested. `brackets` says what each terminal does.
 pub(crate) fn find_unbalanced(
     normal: &Normal<'_>,
-    nesting: Nesting<'_>,
+    brackets: &[Bracket],
     budget: &Budget,
 ) -> Bounded<Option<Witness>> {
+    Ok(reaches(normal, brackets, budget)?.err())
+}
+
+/// The reach of each nonterminal, or else a word that is not well nested.
+pub(crate) fn reaches(
+    normal: &Normal<'_>,
+    brackets: &[Bracket],
+    budget: &Budget,
+) -> Bounded<Result<Vec<Reach>, Witness>> {
     if normal.rules().is_empty() {
-        return Ok(None);
+        return Ok(Ok(Vec::new()));
     }
-    let brackets = nesting.brackets(&normal.source.alphabet);
     let count = normal.nonterminal_count();
     let mut lease = budget.lease();
     lease.grow(160 * count + 32 * normal.rules().len())?;
     let mut check = Check {
         normal,
-        forms: Forms::new(&brackets, budget),
+        forms: Forms::new(brackets, budget),
         forest: Forest::new(budget),
         samples: vec![None; count],
         contexts: vec![None; count],
@@ -49,9 +66,9 @@ pub(crate) fn find_unbalanced(
         Some(rule) => Some(rule),
         None => check.deepen()?,
     };
-    let Some((owner, body)) = misfit else { return Ok(None) };
+    let Some((owner, body)) = misfit else { return Ok(Ok(check.reaches())) };
     let witness = check.witness(owner, body)?;
-    witness.refuting(&mut check.forms, |word| Ok(is_balanced(word, &brackets))).map(Some)
+    witness.refuting(&mut check.forms, |word| Ok(is_balanced(word, brackets))).map(Err)
 }
 
 fn is_balanced(word: &[u32], brackets: &[Bracket]) -> bool {
@@ -227,6 +244,15 @@ impl Check<'_> {
             }
         }
         Ok(None)
+    }
+
+    fn reaches(&self) -> Vec<Reach> {
+        let reach = |sample: &Option<Sample>| {
+            let deepest = (*sample)?.form?;
+            let length = |stack| self.forms.stacks.length(stack);
+            Some(Reach { closes: length(deepest.closing), opens: length(deepest.opening) })
+        };
+        self.samples.iter().map(|sample| reach(sample).unwrap_or_default()).collect()
     }
 
     /// The word that a rule derives from the present samples, in its left side's context.

@@ -1,11 +1,9 @@
-//! Which terminals are brackets.
+//! Which bytes are brackets.
 
 use std::str::FromStr;
 
 use super::forms::Bracket;
 use crate::cfl::grammar::Alphabet;
-use crate::cfl::markup::Markup;
-use crate::intern::Interner;
 
 /// Bytes that pair up.
 #[derive(Clone, Debug)]
@@ -33,36 +31,19 @@ impl FromStr for Pairs {
     }
 }
 
-/// What nests in a grammar's words.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Nesting<'a> {
-    Tags,
-    Bytes(&'a Pairs),
-}
-
-impl Nesting<'_> {
-    pub(super) fn brackets(self, alphabet: &Alphabet) -> Vec<Bracket> {
-        let mut names = Interner::default();
-        let bracket = |terminal: &[u8]| match (self, terminal) {
-            (Self::Bytes(pairs), &[byte]) => pairs.brackets[usize::from(byte)],
-            (Self::Bytes(_), _) => Bracket::None,
-            (Self::Tags, _) => match Markup::of(terminal) {
-                Markup::Open(name) => Bracket::Open(names.intern(name)),
-                Markup::Close(name) => Bracket::Close(names.intern(name)),
-                _ => Bracket::None,
-            },
+impl Pairs {
+    /// What each terminal does. Only a single byte is a bracket.
+    pub(crate) fn brackets_in(&self, alphabet: &Alphabet) -> Vec<Bracket> {
+        let bracket = |terminal: &[u8]| match *terminal {
+            [byte] => self.brackets[usize::from(byte)],
+            _ => Bracket::None,
         };
         alphabet.iter().map(bracket).collect()
     }
 
     /// A terminal that counts as text although its author may have meant it to nest.
-    pub(crate) fn find_buried(self, alphabet: &Alphabet) -> Option<&[u8]> {
-        alphabet.iter().find(|&terminal| match self {
-            Self::Tags => Markup::buries_a_tag(terminal),
-            Self::Bytes(pairs) => {
-                let is_bracket = |&byte: &u8| pairs.brackets[usize::from(byte)] != Bracket::None;
-                terminal.len() > 1 && terminal.iter().any(is_bracket)
-            }
-        })
+    pub(crate) fn find_buried<'a>(&self, alphabet: &'a Alphabet) -> Option<&'a [u8]> {
+        let is_bracket = |&byte: &u8| self.brackets[usize::from(byte)] != Bracket::None;
+        alphabet.iter().find(|terminal| terminal.len() > 1 && terminal.iter().any(is_bracket))
     }
 }

@@ -13,7 +13,7 @@ impl Refinement<'_> {
         let normal = &self.grammars[index].0;
         let mut others = Automaton::universal(normal.source.alphabet.len(), &self.budget)?;
         // Its very shortest word costs no product with the supersets, which may be large.
-        if let Some(witness) = Triples::new(normal, &others, &self.budget)?.shortest_word()? {
+        if let Some(witness) = Triples::new(normal, &mut &others, &self.budget)?.shortest_word()? {
             let mut lease = self.budget.lease();
             let word = witness.word(&mut lease)?;
             if self.lacking(&word)?.is_empty() {
@@ -24,7 +24,9 @@ impl Refinement<'_> {
             others = others.intersection(superset)?;
         }
         let mut refuted = Vec::new();
-        while let Some(witness) = Triples::new(normal, &others, &self.budget)?.shortest_word()? {
+        while let Some(witness) =
+            Triples::new(normal, &mut &others, &self.budget)?.shortest_word()?
+        {
             let mut lease = self.budget.lease();
             let word = witness.word(&mut lease)?;
             let Some(&lacking) = self.lacking(&word)?.first() else { return Ok(Some(word)) };
@@ -48,7 +50,7 @@ impl Refinement<'_> {
             let every_count = counter(None)?;
             let mut counts = Vec::new();
             for (normal, _) in &self.grammars {
-                let ends = Triples::new(normal, &every_count, &self.budget)?.saturate()?;
+                let ends = Triples::new(normal, &mut &every_count, &self.budget)?.saturate()?;
                 counts.push(counter(Some(ends.iter().map(|triple| triple.to).collect()))?);
             }
             if shortest_common_word(&Vec::from_iter(&counts))?.is_none() {

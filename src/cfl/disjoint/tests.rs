@@ -165,7 +165,7 @@ fn aggregation_is_the_union_of_all_inflations() {
                     automaton(&edges, length + 1)
                 }
             };
-            if Triples::new(&normal, &inflation, &budget)
+            if Triples::new(&normal, &mut &inflation, &budget)
                 .unwrap()
                 .shortest_word()
                 .unwrap()
@@ -325,7 +325,11 @@ fn assert_separates(grammars: &[Grammar], automata: &[Automaton]) {
         let (normal, budget) = (Normal::new(grammar, &budget()).unwrap(), budget());
         let outside = Automaton::universal(2, &budget).unwrap().difference(automaton).unwrap();
         assert!(
-            Triples::new(&normal, &outside, &budget).unwrap().shortest_word().unwrap().is_none()
+            Triples::new(&normal, &mut &outside, &budget)
+                .unwrap()
+                .shortest_word()
+                .unwrap()
+                .is_none()
         );
     }
 }

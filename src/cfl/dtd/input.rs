@@ -4,74 +4,108 @@
 //! another, and each can be read from a slice.
 
 use std::fmt::Display;
+use std::path::Path;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::cfl::markup::name_len;
-use crate::cfl::syntax::{Excerpt, NUL_CAUSE, Parsed, SyntaxError};
-
-/// The most replacement text in all. A few nested entities could stand for terabytes.
-const MAX_EXPANSION: usize = 16 << 20;
+use super::catalog::Catalogs;
+use super::external::{Identifier, MAX_EXPANSION, declaration_len, decode, sgml};
+use crate::cfl::names::name_len;
+use crate::cfl::syntax::{Excerpt, NUL_CAUSE, Parsed, SyntaxError, describe_next, find_non_utf8};
+use crate::escape::Escaped;
 
 pub(super) type Name = Rc<[u8]>;
 
 #[derive(Clone)]
-pub(super) enum Entity {
+pub(super) enum Parameter {
     Text(Rc<[u8]>),
-    /// It lies in another file, or uses an entity that does.
-    External,
+    External(Rc<Identifier>),
+    /// Its value has a fault, which counts only if it is used.
+    Broken(Rc<str>),
 }
 
 struct Frame {
     text: Rc<[u8]>,
     position: usize,
-    /// Empty for the file.
+    /// Empty for a file that is no parameter entity.
     entity: Name,
+    file: Option<Rc<Path>>,
 }
 
-pub(super) struct Input {
+impl Frame {
+    fn rest(&self) -> &[u8] {
+        &self.text[self.position..]
+    }
+}
+
+pub(super) struct Input<'c> {
     current: Frame,
-    /// The file first. Each position is after the reference that is being replaced.
-    suspended: Vec<Frame>,
+    /// The first file first, each with the offset of the reference that is being replaced.
+    suspended: Vec<(Frame, usize)>,
     active: FxHashSet<Name>,
-    entities: FxHashMap<Name, Entity>,
+    parameters: FxHashMap<Name, Parameter>,
     expanded: usize,
+    catalogs: &'c mut Catalogs,
+    /// The first file that is not UTF-8 and does not say what it is.
+    pub(super) non_utf8: Option<(Rc<Path>, SyntaxError)>,
 }
 
-impl Input {
-    pub(super) fn new(text: &[u8]) -> Self {
+impl<'c> Input<'c> {
+    pub(super) fn new(source: &[u8], path: &Path, catalogs: &'c mut Catalogs) -> Self {
+        let mut non_utf8 = None;
         Self {
-            current: Frame { text: text.into(), position: 0, entity: Rc::default() },
+            current: file_frame(source, path.into(), &mut non_utf8),
             suspended: Vec::new(),
             active: FxHashSet::default(),
-            entities: FxHashMap::default(),
+            parameters: FxHashMap::default(),
             expanded: 0,
+            catalogs,
+            non_utf8,
         }
     }
 
-    /// An error here or, within an entity, at the reference in the file that led here.
+    /// The texts being read, innermost first, each with the offset that it has reached.
+    fn places(&self) -> impl Iterator<Item = (&Frame, usize)> {
+        let outer = self.suspended.iter().rev().map(|(frame, offset)| (frame, *offset));
+        [(&self.current, self.current.position)].into_iter().chain(outer)
+    }
+
+    /// An error in the first file, which also says in which other file and entity it lies.
     pub(super) fn error(&self, cause: impl Display) -> SyntaxError {
-        let (Some(file), outermost) = (self.suspended.first(), self.suspended.get(1)) else {
+        let mut cause = match self.current.file {
+            Some(_) => cause.to_string(),
+            None => format!("in `%{};`: {cause}", Excerpt(&self.current.entity)),
+        };
+        let Some((first, offset)) = self.suspended.first() else {
             return SyntaxError::at(&self.current.text, self.current.position, cause);
         };
-        let reference = file.position - outermost.unwrap_or(&self.current).entity.len() - 2;
-        let entity = Excerpt(&self.current.entity);
-        SyntaxError::at(&file.text, reference, format_args!("in `%{entity};`: {cause}"))
+        let mut inner = self.places().take(self.suspended.len());
+        if let Some((Frame { text, file: Some(path), .. }, offset)) =
+            inner.find(|(frame, _)| frame.file.is_some())
+        {
+            cause =
+                format!("in {}:{}", Escaped::name(&**path), SyntaxError::at(text, offset, cause));
+        }
+        SyntaxError::at(&first.text, *offset, cause)
     }
 
     pub(super) fn expected(&self, wanted: &str) -> SyntaxError {
         let rest = self.rest();
-        let found = Excerpt(&rest[..name_len(rest).max(1).min(rest.len())]);
-        match rest {
-            [] => self.error(format_args!("expected {wanted}, found the end of the text")),
-            [0, ..] | [_, 0, ..] => self.error(NUL_CAUSE),
-            _ => self.error(format_args!("expected {wanted}, found `{found}`")),
+        let (word, after) = rest.split_at(name_len(rest));
+        let found = match (word, after) {
+            ([], _) => describe_next(rest),
+            _ => format!("`{}`", Excerpt(word)),
+        };
+        match (sgml_feature(word, after), rest) {
+            (Some(feature), _) => self.error(sgml(feature)),
+            (None, [0, ..] | [_, 0, ..]) => self.error(NUL_CAUSE),
+            (None, _) => self.error(format_args!("expected {wanted}, found {found}")),
         }
     }
 
     pub(super) fn rest(&self) -> &[u8] {
-        &self.current.text[self.current.position..]
+        self.current.rest()
     }
 
     pub(super) fn skip(&mut self, count: usize) {
@@ -84,10 +118,14 @@ impl Input {
         found
     }
 
-    /// Skips blanks, and then requires `token`.
-    pub(super) fn require(&mut self, token: &str) -> Parsed<()> {
+    /// Skips blanks, and then `token` if it comes next.
+    pub(super) fn accept(&mut self, token: &str) -> Parsed<bool> {
         self.skip_blanks()?;
-        if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
+        Ok(self.eat(token))
+    }
+
+    pub(super) fn require(&mut self, token: &str) -> Parsed<()> {
+        if self.accept(token)? { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
     }
 
     /// The name that comes next, which may be empty, without moving past it.
@@ -98,8 +136,11 @@ impl Input {
 
     pub(super) fn name(&mut self, wanted: &str) -> Parsed<Name> {
         let name = self.peek_name()?;
+        if name.is_empty() || name.starts_with(b"--") {
+            return Err(self.expected(wanted));
+        }
         self.skip(name.len());
-        if name.is_empty() { Err(self.expected(wanted)) } else { Ok(name) }
+        Ok(name)
     }
 
     /// Moves past the next `end`, and gives what came before it.
@@ -119,87 +160,163 @@ impl Input {
         self.take_through(&[quote], "quotation").map(Some)
     }
 
-    /// Moves to the next token inside a declaration.
-    pub(super) fn skip_blanks(&mut self) -> Parsed<()> {
-        match self.skip_to_external()? {
-            Some(name) => {
-                let name = Excerpt(&name);
-                Err(self
-                    .error(format_args!("`%{name};` needs another file, and none is ever read")))
-            }
-            None => Ok(()),
-        }
+    pub(super) fn require_literal(&mut self) -> Parsed<Vec<u8>> {
+        self.skip_blanks()?;
+        self.literal()?.ok_or_else(|| self.expected("a quoted value"))
     }
 
-    /// Moves to the next token, or to a reference to an external entity, whose name it gives.
-    pub(super) fn skip_to_external(&mut self) -> Parsed<Option<Name>> {
+    /// What `SYSTEM` or `PUBLIC` says, if one of them comes next.
+    pub(super) fn identifier(&mut self) -> Parsed<Option<Identifier>> {
+        let public = match self.accept("PUBLIC")? {
+            true => Some(self.require_literal()?),
+            false if self.eat("SYSTEM") => None,
+            false => return Ok(None),
+        };
+        self.skip_blanks()?;
+        let system = if public.is_some() { self.literal()? } else { Some(self.require_literal()?) };
+        let base = self.places().find_map(|(frame, _)| frame.file.clone());
+        Ok(base.map(|base| Identifier { public, system, base }))
+    }
+
+    /// Moves to the next token, into entities and out of them.
+    pub(super) fn skip_blanks(&mut self) -> Parsed<()> {
         loop {
             self.skip(self.rest().len() - self.rest().trim_ascii_start().len());
             if self.leave_finished_entity() {
                 continue;
             }
-            let Some(entity) = reference(self.rest()).map(Name::from) else { return Ok(None) };
-            let Entity::Text(text) = self.look_up(&entity)? else { return Ok(Some(entity)) };
-            if !self.active.insert(Rc::clone(&entity)) {
-                return Err(self.error(format_args!("`%{};` refers to itself", Excerpt(&entity))));
-            }
-            self.skip(entity.len() + 2);
-            let frame = Frame { text, position: 0, entity };
-            self.suspended.push(std::mem::replace(&mut self.current, frame));
+            let Some(name) = reference(self.rest()).map(Name::from) else { return Ok(()) };
+            let frame = self.open(&name).map_err(|cause| self.error(cause))?;
+            self.enter(frame, name.len() + 2);
         }
+    }
+
+    /// Reads on in the file that a `<!DOCTYPE>` names, in place of the rest of this one.
+    pub(super) fn enter_external_subset(&mut self, identifier: &Identifier) -> Parsed<()> {
+        let frame = self.load(identifier).map_err(|cause| self.error(cause))?;
+        self.enter(frame, self.rest().len());
+        Ok(())
+    }
+
+    fn enter(&mut self, frame: Frame, reference_len: usize) {
+        let offset = self.current.position;
+        self.skip(reference_len);
+        self.suspended.push((std::mem::replace(&mut self.current, frame), offset));
     }
 
     /// Goes back to the text around an entity, if all of the entity has been read.
     pub(super) fn leave_finished_entity(&mut self) -> bool {
         let finished = self.rest().is_empty();
-        let Some(outer) = self.suspended.pop_if(|_| finished) else { return false };
+        let Some((outer, _)) = self.suspended.pop_if(|_| finished) else { return false };
         self.active.remove(&std::mem::replace(&mut self.current, outer).entity);
         true
     }
 
-    fn look_up(&mut self, name: &[u8]) -> Parsed<Entity> {
-        let Some(entity) = self.entities.get(name).cloned() else {
-            return Err(self.error(format_args!("`%{};` is not declared", Excerpt(name))));
+    /// The text of a parameter entity, which is active from now on.
+    fn open(&mut self, name: &Name) -> Result<Frame, String> {
+        let about = |cause: &str| format!("`%{};`{cause}", Excerpt(name));
+        let frame = match self.parameters.get(name).cloned() {
+            _ if self.active.contains(name) => return Err(about(" refers to itself")),
+            None => return Err(about(" is not declared")),
+            Some(Parameter::Broken(cause)) => return Err(cause.to_string()),
+            Some(Parameter::External(identifier)) => {
+                self.load(&identifier).map_err(|cause| about(&format!(": {cause}")))?
+            }
+            Some(Parameter::Text(text)) => {
+                self.count(text.len())?;
+                Frame { text, position: 0, entity: Name::default(), file: None }
+            }
         };
-        if let Entity::Text(text) = &entity {
-            self.expanded += text.len();
+        self.active.insert(Rc::clone(name));
+        Ok(Frame { entity: Rc::clone(name), ..frame })
+    }
+
+    fn load(&mut self, identifier: &Identifier) -> Result<Frame, String> {
+        self.count(0)?;
+        let (path, bytes) = identifier.read(self.catalogs)?;
+        self.count(bytes.len())?;
+        Ok(file_frame(&bytes, path, &mut self.non_utf8))
+    }
+
+    pub(super) fn external_text(&mut self, identifier: &Identifier) -> Result<Rc<[u8]>, String> {
+        self.load(identifier).map(|frame| frame.rest().into())
+    }
+
+    fn count(&mut self, bytes: usize) -> Result<(), String> {
+        self.expanded += bytes;
+        match self.is_spent() {
+            true => Err(format!("the entities expand to over {} MiB", MAX_EXPANSION >> 20)),
+            false => Ok(()),
         }
-        if self.expanded > MAX_EXPANSION {
-            let mebibytes = MAX_EXPANSION >> 20;
-            return Err(self.error(format_args!("the entities expand to over {mebibytes} MiB")));
-        }
-        Ok(entity)
+    }
+
+    pub(super) fn is_spent(&self) -> bool {
+        self.expanded > MAX_EXPANSION
     }
 
     /// The first declaration of a name is the one that holds.
-    pub(super) fn declare(&mut self, name: Name, entity: Entity) {
-        self.entities.entry(name).or_insert(entity);
+    pub(super) fn declare(&mut self, name: Name, parameter: Parameter) {
+        self.parameters.entry(name).or_insert(parameter);
     }
 
-    /// The entity that a literal defines, with its references to entities and characters replaced.
-    pub(super) fn evaluate(&mut self, mut literal: &[u8]) -> Parsed<Entity> {
-        let mut text = Vec::new();
-        while let [first, ..] = *literal {
-            let length = if let Some(name) = reference(literal) {
-                // One that is not declared here may be in a file that was not read.
-                let declared = self.entities.contains_key(name);
-                let Some(Entity::Text(part)) = declared.then(|| self.look_up(name)).transpose()?
-                else {
-                    return Ok(Entity::External);
-                };
-                text.extend_from_slice(&part);
-                name.len() + 2
-            } else if let Some((character, length)) = character_reference(literal) {
-                text.extend(character.encode_utf8(&mut [0; 4]).bytes());
-                length
+    /// The value of an entity: a literal with its parameter entities and characters replaced.
+    pub(super) fn evaluate(&mut self, literal: &[u8]) -> Result<Rc<[u8]>, String> {
+        let whole =
+            Frame { text: literal.into(), position: 0, entity: Name::default(), file: None };
+        let (mut frames, mut value) = (vec![whole], Vec::new());
+        while let Some(frame) = frames.last_mut() {
+            let rest = frame.rest();
+            if let Some(name) = reference(rest).map(Name::from) {
+                frame.position += name.len() + 2;
+                match self.open(&name) {
+                    Ok(inner) => frames.push(inner),
+                    Err(cause) => {
+                        frames.iter().for_each(|frame| _ = self.active.remove(&frame.entity));
+                        return Err(cause);
+                    }
+                }
+            } else if let Some((character, length)) = character_reference(rest) {
+                value.extend(character.encode_utf8(&mut [0; 4]).bytes());
+                frame.position += length;
+            } else if let [_, after @ ..] = rest {
+                let length = 1 + memchr::memchr2(b'%', b'&', after).unwrap_or(after.len());
+                value.extend_from_slice(&rest[..length]);
+                frame.position += length;
             } else {
-                text.push(first);
-                1
-            };
-            literal = &literal[length..];
+                self.active.remove(&frame.entity);
+                frames.pop();
+            }
         }
-        Ok(Entity::Text(text.into()))
+        Ok(value.into())
     }
+}
+
+fn file_frame(
+    source: &[u8],
+    path: Rc<Path>,
+    non_utf8: &mut Option<(Rc<Path>, SyntaxError)>,
+) -> Frame {
+    let text: Rc<[u8]> = decode(source).into();
+    if non_utf8.is_none() {
+        *non_utf8 = find_non_utf8(&text).map(|fault| (Rc::clone(&path), fault));
+    }
+    Frame { position: declaration_len(&text), text, entity: Name::default(), file: Some(path) }
+}
+
+/// What SGML allows, and XML does not, that begins with this word, or else with what comes after.
+fn sgml_feature(word: &[u8], after: &[u8]) -> Option<&'static str> {
+    Some(match (word, after) {
+        ([b'-', b'-', ..], _) => "a comment inside a declaration",
+        (b"-" | b"O" | b"o", [blank, ..]) if blank.is_ascii_whitespace() => "tag omission",
+        (b"-", [b'(', ..]) | ([], [b'+', b'(', ..]) => "an inclusion or exclusion",
+        ([], [b'&', next, ..]) if next.is_ascii_whitespace() => "the connector `&`",
+        ([], [b'%', next, ..]) if next.is_ascii_alphabetic() => "a reference without its `;`",
+        (b"SGML" | b"SHORTREF" | b"USEMAP" | b"SDATA" | b"CDATA" | b"RCDATA" | b"PI", _)
+        | (b"NAME" | b"NAMES" | b"NUMBER" | b"NUMBERS" | b"NUTOKEN" | b"NUTOKENS", _) => {
+            "this keyword"
+        }
+        _ => return None,
+    })
 }
 
 /// The name in `%name;`.

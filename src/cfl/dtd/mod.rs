@@ -1,200 +1,120 @@
-//! The element declarations of an XML document type definition, as a hedge grammar.
+//! An XML document type definition, with all the files that it is made of.
 
+mod attributes;
+mod catalog;
+mod contents;
+mod declarations;
+mod external;
 mod input;
 mod model;
 
-use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::ops::Bound;
+use std::path::Path;
+use std::rc::Rc;
 
-use encoding_rs::Encoding;
+use rustc_hash::FxHashMap;
 
-use super::hedge::{HedgeGrammar, Tree};
-use super::syntax::{Excerpt, Parsed};
-use crate::bom;
+pub(crate) use attributes::{Attribute, Kind, Presence};
+pub(crate) use catalog::Catalogs;
+pub(crate) use contents::{Child, Contents};
+
+use super::syntax::{Parsed, SyntaxError};
 use crate::intern::Interner;
-use input::{Entity, Input, Name};
+use input::{Input, Name};
 use model::Model;
+
+const PREDEFINED: [(&str, char); 5] =
+    [("lt", '<'), ("gt", '>'), ("amp", '&'), ("apos", '\''), ("quot", '"')];
+
+/// An entity that a document may refer to.
+pub(crate) enum General {
+    Text {
+        text: Rc<[u8]>,
+        is_external: bool,
+    },
+    /// Data such as a picture, which only an attribute can name.
+    Unparsed,
+    /// The message, which is an error only if the entity is used.
+    Unreadable(String),
+}
 
 #[derive(Default)]
 pub(crate) struct Dtd {
     elements: Interner<u8>,
     /// For each element.
     models: Vec<Model>,
-    /// The root element, if the declarations came in a `<!DOCTYPE>`.
+    /// `None` if attributes and references are not to be checked.
+    attributes: Option<FxHashMap<Name, Vec<Attribute>>>,
+    entities: BTreeMap<Name, General>,
+    /// Without one, any declared element may be the root.
     root: Option<Name>,
-    /// The first part that lies in another file, and so may hold declarations missing here.
-    pub(crate) unread: Option<String>,
+    /// The first of its files that is not UTF-8 and does not say what it is.
+    pub(crate) non_utf8: Option<(Rc<Path>, SyntaxError)>,
 }
 
 impl Dtd {
-    pub(crate) fn parse(source: &[u8]) -> Parsed<Self> {
-        let mut input = Input::new(&decode(source));
-        let mut dtd = Self::default();
-        let mut open_sections = 0_usize;
-        loop {
-            while let Some(entity) = input.skip_to_external()? {
-                input.skip(entity.len() + 2);
-                dtd.unread.get_or_insert_with(|| format!("`%{};`", Excerpt(&entity)));
-            }
-            let closes_doctype = dtd.root.is_some() && input.rest().starts_with(b"]");
-            if open_sections == 0 && (closes_doctype || input.rest().is_empty()) {
-                break;
-            } else if open_sections > 0 && input.eat("]]>") {
-                open_sections -= 1;
-            } else if input.eat("<![") {
-                open_sections += usize::from(enter_section(&mut input)?);
-            } else {
-                dtd.read_declaration(&mut input)?;
-            }
+    /// Other files are looked for beside `path`.
+    pub(crate) fn parse(
+        source: &[u8],
+        path: &Path,
+        catalogs: &mut Catalogs,
+        with_attributes: bool,
+    ) -> Parsed<Self> {
+        let mut dtd =
+            Self { attributes: with_attributes.then(Default::default), ..Self::default() };
+        for (name, character) in PREDEFINED {
+            let text = format!("&#{};", u32::from(character)).into_bytes().into();
+            dtd.entities.insert(name.as_bytes().into(), General::Text { text, is_external: false });
         }
-        match &dtd.unread {
-            _ if !dtd.models.is_empty() => Ok(dtd),
-            None => Err(input.error("no element is declared")),
-            Some(unread) => Err(input.error(format_args!(
-                "no element is declared, and {unread} lies in another file, which is never read"
-            ))),
+        let mut input = Input::new(source, path, catalogs);
+        dtd.read(&mut input)?;
+        if !with_attributes {
+            // An entity that is not known counts as text, so the lexer need not tell these apart.
+            dtd.entities.retain(|_, entity| !entity.is_plain_text());
         }
+        Ok(Self { non_utf8: input.non_utf8, ..dtd })
     }
 
-    fn read_declaration(&mut self, input: &mut Input) -> Parsed<()> {
-        if input.eat("<!--") {
-            input.take_through(b"-->", "comment").map(drop)
-        } else if input.eat("<?") {
-            input.take_through(b"?>", "processing instruction").map(drop)
-        } else if input.eat("<!ELEMENT") {
-            self.read_element(input)
-        } else if input.eat("<!ENTITY") {
-            read_entity(input)
-        } else if input.eat("<!ATTLIST") || input.eat("<!NOTATION") {
-            skip_through(input, b'>')
-        } else if self.root.is_none() && input.eat("<!DOCTYPE") {
-            self.root = Some(input.name("the root element's name")?);
-            if !input.peek_name()?.is_empty() {
-                self.unread = Some("the external subset".to_owned());
-            }
-            skip_through(input, b'[')
-        } else if input.eat("<!") {
-            Err(input.expected("`ELEMENT`, `ATTLIST`, `ENTITY` or `NOTATION`"))
-        } else {
-            Err(input.expected("a declaration"))
-        }
+    /// Takes `root` in place of the one in `<!DOCTYPE>`. The error is a root that is not declared.
+    pub(crate) fn choose_root(&mut self, root: Option<&[u8]>) -> Result<(), Name> {
+        self.root = root.map(Name::from).or(self.root.take());
+        self.root.clone().filter(|root| self.element(root).is_none()).map_or(Ok(()), Err)
     }
 
-    fn read_element(&mut self, input: &mut Input) -> Parsed<()> {
-        let name = input.peek_name()?;
-        if !self.elements.insert(&name).1 {
-            return Err(input.error(format_args!("`{}` is declared twice", Excerpt(&name))));
-        }
-        input.name("an element's name")?;
-        self.models.push(Model::read(input)?);
-        input.require(">")
+    pub(crate) fn element(&self, name: &[u8]) -> Option<u32> {
+        self.elements.find(name)
     }
 
-    /// The documents whose root is `root`, or else the one that the DTD names, or else any
-    /// declared element. The error is the name of a root that is not declared.
-    pub(crate) fn documents<'a>(
-        &'a self,
-        root: Option<&'a [u8]>,
-    ) -> Result<HedgeGrammar, &'a [u8]> {
-        let mut grammar = HedgeGrammar::new("document");
-        let contents: Vec<u32> = self.models.iter().map(|_| grammar.fresh()).collect();
-        let trees: Vec<Tree> = (self.elements.iter().zip(&contents))
-            .map(|(name, &content)| Tree::Element { tag: grammar.tag(name), content })
-            .collect();
-        let element = |name: &[u8]| self.elements.find(name).map(|index| trees[index as usize]);
+    pub(crate) fn has_attributes(&self) -> bool {
+        self.attributes.is_some()
+    }
 
-        let (start, end, anything) = (0, grammar.fresh(), grammar.fresh());
-        let roots = match root.or(self.root.as_deref()) {
-            Some(name) => vec![element(name).ok_or(name)?],
-            None => trees.clone(),
-        };
-        roots.into_iter().for_each(|root| grammar.add_rule(start, Some(root), end));
-        grammar.add_rule(start, Some(Tree::Blank), start);
-        add_loops(&mut grammar, end, [Tree::Blank]);
-        add_loops(&mut grammar, anything, trees.iter().copied().chain(TEXT));
-        for (model, &content) in self.models.iter().zip(&contents) {
-            match model {
-                Model::Empty => grammar.allow_end(content),
-                Model::Any => grammar.add_rule(content, None, anything),
-                Model::Mixed(names) => {
-                    let elements = names.iter().filter_map(|name| element(name));
-                    add_loops(&mut grammar, content, elements.chain(TEXT));
-                }
-                Model::Children(particles) => {
-                    model::add_children(&mut grammar, content, particles, element);
-                }
-            }
-        }
-        Ok(grammar)
+    pub(crate) fn attributes(&self, element: u32) -> &[Attribute] {
+        let list = self.attributes.as_ref().and_then(|lists| lists.get(&self.elements[element]));
+        list.map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn entity(&self, name: &[u8]) -> Option<&General> {
+        self.entities.get(name)
+    }
+
+    pub(crate) fn has_entity_beginning(&self, front: &[u8]) -> bool {
+        let mut later = self.entities.range::<[u8], _>((Bound::Included(front), Bound::Unbounded));
+        later.next().is_some_and(|(name, _)| name.starts_with(front))
+    }
+
+    pub(crate) fn unparsed_entities(&self) -> impl Iterator<Item = &[u8]> {
+        let unparsed = self.entities.iter().filter(|(_, it)| matches!(it, General::Unparsed));
+        unparsed.map(|(name, _)| &**name)
     }
 }
 
-const TEXT: [Tree; 2] = [Tree::Text, Tree::Blank];
-
-/// Lets `state` derive every sequence of the trees.
-fn add_loops(grammar: &mut HedgeGrammar, state: u32, trees: impl IntoIterator<Item = Tree>) {
-    grammar.allow_end(state);
-    trees.into_iter().for_each(|tree| grammar.add_rule(state, Some(tree), state));
-}
-
-/// Honours a byte-order mark, or else the encoding that `<?xml ... ?>` declares.
-fn decode(source: &[u8]) -> Cow<'_, [u8]> {
-    let declared = || {
-        let declaration = source.strip_prefix(b"<?xml")?.split(|&byte| byte == b'>').next()?;
-        let after = &declaration[memchr::memmem::find(declaration, b"encoding")?..];
-        Encoding::for_label(after.split(|byte| b"\"'".contains(byte)).nth(1)?)
-    };
-    match declared().filter(|encoding| encoding.is_ascii_compatible()) {
-        Some(encoding) => encoding.decode(source).0.into_owned().into_bytes().into(),
-        None => bom::decode(source),
+impl General {
+    fn is_plain_text(&self) -> bool {
+        let Self::Text { text, is_external: false } = self else { return false };
+        let is_plain = |it: char| it >= ' ' && !"<&]\u{fffe}\u{ffff}".contains(it);
+        !text.trim_ascii().is_empty()
+            && str::from_utf8(text).is_ok_and(|it| it.chars().all(is_plain))
     }
-}
-
-fn read_entity(input: &mut Input) -> Parsed<()> {
-    input.skip_blanks()?;
-    if !input.eat("%") {
-        return skip_through(input, b'>');
-    }
-    let name = input.name("an entity's name")?;
-    let entity = match &*input.peek_name()? {
-        b"SYSTEM" | b"PUBLIC" => skip_through(input, b'>').map(|()| Entity::External)?,
-        _ => {
-            let literal = input.literal()?.ok_or_else(|| input.expected("a quoted value"))?;
-            let entity = input.evaluate(&literal)?;
-            input.require(">")?;
-            entity
-        }
-    };
-    input.declare(name, entity);
-    Ok(())
-}
-
-/// Skips the rest of a declaration that says nothing about elements' content.
-fn skip_through(input: &mut Input, end: u8) -> Parsed<()> {
-    loop {
-        while input.literal()?.is_some() || input.leave_finished_entity() {}
-        match *input.rest() {
-            [next, ..] if next == end => {
-                input.skip(1);
-                return Ok(());
-            }
-            [] | [b'<' | b'>', ..] => return Err(input.expected(&format!("`{}`", char::from(end)))),
-            _ => input.skip(1),
-        }
-    }
-}
-
-/// Reads the head of a conditional section. If it is to be ignored, skips it and gives `false`.
-fn enter_section(input: &mut Input) -> Parsed<bool> {
-    input.skip_blanks()?;
-    let included = input.eat("INCLUDE");
-    if !included && !input.eat("IGNORE") {
-        return Err(input.expected("`INCLUDE` or `IGNORE`"));
-    }
-    input.require("[")?;
-    let mut depth = usize::from(!included);
-    while depth > 0 {
-        let skipped = input.take_through(b"]]>", "ignored section")?;
-        depth = depth + memchr::memmem::find_iter(&skipped, b"<![").count() - 1;
-    }
-    Ok(included)
 }

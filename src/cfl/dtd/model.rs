@@ -1,7 +1,6 @@
 //! Content models: what an element declaration allows between the element's tags.
 
 use super::input::{Input, Name};
-use crate::cfl::hedge::{HedgeGrammar, Tree};
 use crate::cfl::syntax::Parsed;
 
 pub(super) enum Model {
@@ -29,16 +28,12 @@ struct Group {
 
 impl Model {
     pub(super) fn read(input: &mut Input) -> Parsed<Self> {
-        input.skip_blanks()?;
-        if input.eat("EMPTY") {
+        if input.accept("EMPTY")? {
             Ok(Self::Empty)
         } else if input.eat("ANY") {
             Ok(Self::Any)
         } else if input.eat("(") {
-            input.skip_blanks()?;
-            if input.eat("#PCDATA") { read_mixed(input) } else { read_children(input) }
-        } else if input.rest().starts_with(b"- ") || input.rest().starts_with(b"O ") {
-            Err(input.error("tag omission belongs to SGML; only XML's DTDs are read"))
+            if input.accept("#PCDATA")? { read_mixed(input) } else { read_children(input) }
         } else {
             Err(input.expected("`EMPTY`, `ANY` or `(`"))
         }
@@ -48,8 +43,7 @@ impl Model {
 fn read_mixed(input: &mut Input) -> Parsed<Model> {
     let mut names = Vec::new();
     loop {
-        input.skip_blanks()?;
-        if input.eat(")*") || (names.is_empty() && input.eat(")")) {
+        if input.accept(")*")? || (names.is_empty() && input.eat(")")) {
             return Ok(Model::Mixed(names));
         }
         if !input.eat("|") {
@@ -63,8 +57,7 @@ fn read_mixed(input: &mut Input) -> Parsed<Model> {
 fn read_children(input: &mut Input) -> Parsed<Model> {
     let (mut particles, mut outer, mut group) = (Vec::new(), Vec::new(), Group::default());
     loop {
-        input.skip_blanks()?;
-        if input.eat("(") {
+        if input.accept("(")? {
             outer.push(std::mem::take(&mut group));
             continue;
         }
@@ -75,8 +68,7 @@ fn read_children(input: &mut Input) -> Parsed<Model> {
         loop {
             read_repetition(input, &mut particles);
             group.members.push(particles.len() - 1);
-            input.skip_blanks()?;
-            if !input.eat(")") {
+            if !input.accept(")")? {
                 break;
             }
             let kind =
@@ -107,55 +99,5 @@ fn read_repetition(input: &mut Input, particles: &mut Vec<Particle>) {
         particles.push(Particle::Repeated(last));
     } else if input.eat("*") {
         particles.extend([Particle::Repeated(last), Particle::Optional(last + 1)]);
-    }
-}
-
-/// Adds rules by which `content` derives the sequences of children that the particles allow.
-pub(super) fn add_children(
-    grammar: &mut HedgeGrammar,
-    content: u32,
-    particles: &[Particle],
-    element: impl Fn(&[u8]) -> Option<Tree>,
-) {
-    let state = |grammar: &mut HedgeGrammar| {
-        let state = grammar.fresh();
-        grammar.add_rule(state, Some(Tree::Blank), state);
-        state
-    };
-    let end = state(grammar);
-    grammar.allow_end(end);
-    grammar.add_rule(content, Some(Tree::Blank), content);
-    let mut pending = vec![(content, particles.len() - 1, end)];
-    while let Some((from, particle, to)) = pending.pop() {
-        match particles[particle] {
-            // An element that is not declared is never valid, and so gets no rule.
-            Particle::Element(ref name) => {
-                if let Some(tree) = element(name) {
-                    grammar.add_rule(from, Some(tree), to);
-                }
-            }
-            Particle::Choice(ref members) => {
-                pending.extend(members.iter().map(|&it| (from, it, to)))
-            }
-            Particle::Sequence(ref members) => {
-                let mut from = from;
-                for (count, &member) in (1..).zip(members) {
-                    let next = if count == members.len() { to } else { state(grammar) };
-                    pending.push((std::mem::replace(&mut from, next), member, next));
-                }
-            }
-            Particle::Optional(member) => {
-                grammar.add_rule(from, None, to);
-                pending.push((from, member, to));
-            }
-            // The loop has states of its own, since `from` and `to` may serve other choices too.
-            Particle::Repeated(member) => {
-                let (first, last) = (state(grammar), state(grammar));
-                for (left, rest) in [(from, first), (last, first), (last, to)] {
-                    grammar.add_rule(left, None, rest);
-                }
-                pending.push((first, member, last));
-            }
-        }
     }
 }

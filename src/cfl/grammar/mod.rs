@@ -52,6 +52,35 @@ impl Grammar {
         nonterminal as usize >= self.alternatives.len()
     }
 
+    pub(crate) fn has_words(&self) -> bool {
+        normal::generating(self)[START as usize]
+    }
+
+    /// The same rules with another start symbol, if there is one of that name.
+    pub(crate) fn starting_at(mut self, name: &[u8]) -> Option<Self> {
+        let start = self.names.find(name)?;
+        let swapped = |id: u32| {
+            if id == start {
+                START
+            } else if id == START {
+                start
+            } else {
+                id
+            }
+        };
+        let mut names = Interner::new();
+        for id in 0..self.names.len() as u32 {
+            names.intern(&self.names[swapped(id)]);
+        }
+        self.alternatives.swap(START as usize, start as usize);
+        for symbol in self.alternatives.iter_mut().flatten().flatten() {
+            if let Symbol::Nonterminal(id) = symbol {
+                *id = swapped(*id);
+            }
+        }
+        Some(Self { names, ..self })
+    }
+
     /// The format has no way to write a nonterminal without rules, so this one loops.
     pub(crate) fn without_words() -> Self {
         let mut names = Interner::default();
@@ -59,6 +88,34 @@ impl Grammar {
         let alternatives = vec![vec![vec![Symbol::Nonterminal(START)]]];
         Self { alphabet: Arc::default(), names, alternatives }
     }
+}
+
+/// Gives grammars one alphabet, whose terminals are single bytes if `bytewise`.
+pub(crate) fn share_alphabet(grammars: &mut [Grammar], bytewise: bool) {
+    let mut shared = Alphabet::new();
+    for grammar in grammars.iter_mut() {
+        let respell = |terminal: &[u8]| -> Vec<Symbol> {
+            let pieces = terminal.chunks(if bytewise { 1 } else { usize::MAX });
+            pieces.map(|piece| Symbol::Terminal(shared.intern(piece))).collect()
+        };
+        let spellings: Vec<_> = grammar.alphabet.iter().map(respell).collect();
+        for right in grammar.alternatives.iter_mut().flatten() {
+            let respelt = right.iter().flat_map(|symbol| match *symbol {
+                Symbol::Terminal(terminal) => &spellings[terminal as usize][..],
+                Symbol::Nonterminal(_) => std::slice::from_ref(symbol),
+            });
+            *right = respelt.copied().collect();
+        }
+    }
+    let shared = Arc::new(shared);
+    grammars.iter_mut().for_each(|grammar| grammar.alphabet = Arc::clone(&shared));
+}
+
+/// Every byte once, beginning with those that are easiest to read in a witness.
+pub(crate) fn legible_bytes() -> impl Iterator<Item = u8> {
+    let marks = (b' '..=b'~').filter(|byte| !byte.is_ascii_alphanumeric());
+    let printable = (b'a'..=b'z').chain(b'0'..=b'9').chain(b'A'..=b'Z').chain(marks);
+    printable.chain(0..b' ').chain(0x7f..=u8::MAX)
 }
 
 impl Display for Grammar {

@@ -194,7 +194,7 @@ fn useful_rules(grammar: &Grammar) -> Vec<(u32, &[Symbol])> {
 }
 
 /// Whether each nonterminal derives a word.
-fn generating(grammar: &Grammar) -> Vec<bool> {
+pub(super) fn generating(grammar: &Grammar) -> Vec<bool> {
     let mut waiting = vec![Vec::new(); grammar.alternatives.len()];
     let (mut missing, mut ready) = (Vec::new(), Vec::new());
     for (left, alternatives) in grammar.alternatives.iter().enumerate() {

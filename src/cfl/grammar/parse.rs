@@ -7,10 +7,12 @@ use crate::bom;
 use crate::cfl::syntax::{Excerpt, Lexer, Parsed, SyntaxError, Token};
 use crate::intern::Interner;
 
+const BAR_CAUSE: &str = r#"`|` does not separate alternatives; use a comma, as in [ "a", "b" ]"#;
+
 impl Grammar {
     /// Reads a file that holds one grammar, such as `( Pair -> [ "x" "y", "x" Pair "y" ] )`.
     ///
-    /// The text is UTF-8, or UTF-16 with a byte-order mark.
+    /// `""` is the empty word. The text is UTF-8, or UTF-16 with a byte-order mark.
     pub fn parse(source: impl AsRef<[u8]>) -> Result<Self, SyntaxError> {
         parse(source.as_ref(), false).map(|mut grammars| grammars.swap_remove(0))
     }
@@ -68,6 +70,7 @@ impl Draft {
                     separated = false;
                 }
                 Token::End => return Err(lexer.error_at(opening, "this `(` has no closing `)`")),
+                Token::Name([b'|', ..]) => return Err(lexer.error(BAR_CAUSE)),
                 found if separated => return Err(lexer.expected("the name of a rule", &found)),
                 found => return Err(lexer.expected("`;` or `)` after the rule", &found)),
             }
@@ -76,8 +79,14 @@ impl Draft {
             return Err(lexer.error_at(opening, "this grammar has no rules"));
         }
         if let Some(undefined) = draft.alternatives.iter().position(Vec::is_empty) {
-            let name = Excerpt(&draft.names[undefined as u32]);
-            let cause = format!("undefined nonterminal `{name}` (a terminal needs double quotes)");
+            let name = &draft.names[undefined as u32];
+            let cause = match name.contains(&b'|') {
+                true => BAR_CAUSE.to_owned(),
+                false => format!(
+                    "undefined nonterminal `{}` (a terminal needs double quotes)",
+                    Excerpt(name)
+                ),
+            };
             return Err(lexer.error_at(draft.first_mentions[undefined], cause));
         }
         Ok(draft)
@@ -99,6 +108,7 @@ impl Draft {
         let mut right = Vec::new();
         loop {
             match lexer.next()? {
+                Token::Terminal(bytes) if bytes.is_empty() => {}
                 Token::Terminal(bytes) => right.push(Symbol::Terminal(alphabet.intern(&bytes))),
                 Token::Name(name) => {
                     right.push(Symbol::Nonterminal(self.nonterminal(name, lexer)?))

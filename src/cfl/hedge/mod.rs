@@ -1,11 +1,12 @@
 //! Whether every word is a hedge of a regular hedge grammar (Minamide, section 5).
 
+mod markup;
 mod monoid;
 mod recogniser;
 
 use std::collections::HashMap;
 
-use super::balanced::{Nesting, find_unbalanced};
+use super::balanced::find_unbalanced;
 use super::budget::{Bounded, Budget};
 use super::grammar::Normal;
 use super::rejected::{Order, find_rejected};
@@ -16,7 +17,7 @@ use recogniser::Recogniser;
 
 /// What a rule's right side begins with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Tree {
+enum Tree {
     Element { tag: u32, content: u32 },
     Text,
     Blank,
@@ -30,11 +31,9 @@ pub(crate) enum Tree {
 #[derive(Clone, Debug)]
 pub struct HedgeGrammar {
     /// The start symbol is 0.
-    nonterminal_count: u32,
     names: HashMap<String, u32>,
     tags: Interner<u8>,
-    /// Without a tree, it is a unit rule.
-    rules: Vec<(u32, Option<Tree>, u32)>,
+    rules: Vec<(u32, Tree, u32)>,
     may_end: Vec<u32>,
 }
 
@@ -42,21 +41,22 @@ impl HedgeGrammar {
     /// A grammar with this start symbol and no rules yet.
     pub fn new(start: &str) -> Self {
         let names = HashMap::from([(start.to_owned(), 0)]);
-        Self { nonterminal_count: 1, names, tags: Interner::new(), rules: vec![], may_end: vec![] }
+        Self { names, tags: Interner::new(), rules: vec![], may_end: vec![] }
     }
 
     /// Adds `left -> ε`.
     #[must_use]
     pub fn empty(mut self, left: &str) -> Self {
         let left = self.named(left);
-        self.allow_end(left);
+        self.may_end.push(left);
         self
     }
 
     /// Adds `left -> <tag> content </tag> rest`.
     #[must_use]
     pub fn element(mut self, left: &str, tag: &str, content: &str, rest: &str) -> Self {
-        let tree = Tree::Element { tag: self.tag(tag.as_bytes()), content: self.named(content) };
+        let tree =
+            Tree::Element { tag: self.tags.intern(tag.as_bytes()), content: self.named(content) };
         self.with_rule(left, tree, rest)
     }
 
@@ -75,30 +75,13 @@ impl HedgeGrammar {
 
     fn with_rule(mut self, left: &str, tree: Tree, rest: &str) -> Self {
         let (left, rest) = (self.named(left), self.named(rest));
-        self.add_rule(left, Some(tree), rest);
+        self.rules.push((left, tree, rest));
         self
     }
 
     fn named(&mut self, name: &str) -> u32 {
-        let nonterminal = self.names.get(name).copied().unwrap_or_else(|| self.fresh());
-        *self.names.entry(name.to_owned()).or_insert(nonterminal)
-    }
-
-    pub(crate) fn fresh(&mut self) -> u32 {
-        self.nonterminal_count += 1;
-        self.nonterminal_count - 1
-    }
-
-    pub(crate) fn tag(&mut self, name: &[u8]) -> u32 {
-        self.tags.intern(name)
-    }
-
-    pub(crate) fn add_rule(&mut self, left: u32, tree: Option<Tree>, rest: u32) {
-        self.rules.push((left, tree, rest));
-    }
-
-    pub(crate) fn allow_end(&mut self, left: u32) {
-        self.may_end.push(left);
+        let fresh = self.names.len() as u32;
+        *self.names.entry(name.to_owned()).or_insert(fresh)
     }
 }
 
@@ -110,7 +93,8 @@ pub(crate) fn find_invalid(
 ) -> Bounded<Option<Witness>> {
     // In a balanced grammar the unmatched tags of each nonterminal are bounded, and so the values
     // that it takes in the monoid are finitely many.
-    if let Some(witness) = find_unbalanced(normal, Nesting::Tags, budget)? {
+    let brackets = markup::brackets(&normal.source.alphabet);
+    if let Some(witness) = find_unbalanced(normal, &brackets, budget)? {
         return Ok(Some(witness));
     }
     let recogniser = Recogniser::new(hedges, &normal.source.alphabet, budget)?;

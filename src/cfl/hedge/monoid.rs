@@ -6,9 +6,9 @@
 use rustc_hash::FxHashMap;
 
 use super::Tree;
+use super::markup::Markup;
 use super::recogniser::Recogniser;
 use crate::cfl::budget::{Bounded, Lease};
-use crate::cfl::markup::Markup;
 use crate::cfl::monoid::{Monoid, OrderedMonoid};
 use crate::cfl::relations::Relations;
 use crate::engine::matrix::MatrixId;
@@ -82,7 +82,6 @@ impl Monoid for Hedges<'_> {
             Markup::Childless(name) => (self.element(recogniser.tag(name), empty)?, None),
             Markup::Blank => (self.trees(|tree| tree == Tree::Blank)?, None),
             Markup::Text => (self.trees(|tree| tree == Tree::Text)?, None),
-            Markup::Nothing => (empty, None),
         };
         self.intern(&Vec::from_iter([(Border::Beginning, hedge)].into_iter().chain(tag)))
     }

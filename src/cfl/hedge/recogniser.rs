@@ -1,10 +1,10 @@
 //! A hedge grammar as an automaton that reads whole trees, and a direct test of one word.
 
+use super::markup::Markup;
 use super::{HedgeGrammar, Tree};
-use crate::cfl::automaton::{Automaton, Builder, SILENT};
+use crate::cfl::automaton::{Automaton, Builder};
 use crate::cfl::budget::{Bounded, Budget};
 use crate::cfl::grammar::Alphabet;
-use crate::cfl::markup::Markup;
 use crate::intern::Interner;
 
 /// The state in which a reading of some siblings began, and the one that it is in.
@@ -25,13 +25,13 @@ impl<'a> Recogniser<'a> {
         budget: &Budget,
     ) -> Bounded<Self> {
         let mut trees = Interner::new();
-        let mut builder = Builder::new(grammar.nonterminal_count as usize, budget)?;
+        let mut builder = Builder::new(grammar.names.len(), budget)?;
         builder.start_at(0);
         grammar.may_end.iter().for_each(|&state| builder.set_accepting(state, true));
         for &(left, tree, rest) in &grammar.rules {
-            builder.link(left, tree.map_or(SILENT, |tree| trees.intern(&[tree])), rest)?;
+            builder.link(left, trees.intern(&[tree]), rest)?;
         }
-        let automaton = builder.finish().without_silent_moves()?;
+        let automaton = builder.finish();
         Ok(Self { automaton, trees, tags: &grammar.tags, alphabet })
     }
 
@@ -59,7 +59,7 @@ impl<'a> Recogniser<'a> {
                 outer.push((name, std::mem::replace(&mut runs, inner)));
             }
             runs = match markup {
-                Markup::Open(_) | Markup::Nothing => continue,
+                Markup::Open(_) => continue,
                 Markup::Text => self.advance(&runs, |tree| tree == Tree::Text)?,
                 Markup::Blank => self.advance(&runs, |tree| tree == Tree::Blank)?,
                 Markup::Close(name) | Markup::Childless(name) => {

@@ -1,4 +1,4 @@
-//! Questions about a regular expression: `within`, `intersect` and `subset`.
+//! Questions about a regular language: `within`, `intersect` and `subset`.
 
 mod intersect;
 mod narrow;
@@ -13,10 +13,10 @@ pub(crate) use within::find_unmatched;
 
 use regex_syntax::hir::Hir;
 
-use super::automaton::{Automaton, Builder};
+use super::automaton::{Automaton, Builder, Description, SILENT};
 use super::budget::{Bounded, Budget, Stop};
 use super::grammar::Alphabet;
-use crate::pattern::nfa::{Answer, ByteClasses, Nfa, Scope, TooLarge};
+use crate::pattern::nfa::{Answer, Nfa, Scope, TooLarge};
 use crate::pattern::{PatternError, whole_word_hir};
 
 /// The most states that an expression's automaton may have.
@@ -26,13 +26,17 @@ const SIMPLIFYING_STEPS: u64 = 1 << 18;
 
 /// Leads to acceptance from the states where bytes alone cannot tell whether the word matches.
 /// As an edge, and not a mark on the state, it survives the automaton's reduction.
-const DOUBT: u32 = 256;
+const DOUBT: u32 = SILENT - 1;
 
-/// An extended regular expression that must match a whole word.
+/// An extended regular expression that must match a whole word, or an automaton in its place.
 pub(crate) struct Regex {
-    /// Its labels are classes of bytes. Every state can reach acceptance.
+    /// It makes no silent moves, and moves only to states that can reach acceptance.
     automaton: Automaton,
-    classes: ByteClasses,
+    label_count: usize,
+    label_of_byte: [u8; 256],
+    /// If these are given, a label is a whole terminal and not a class of bytes.
+    terminals: Option<Alphabet>,
+    state_names: Option<Vec<String>>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -79,15 +83,43 @@ impl Regex {
             }
         }
         let automaton = simplified(builder.finish().trimmed()?)?;
-        Ok(Self { automaton, classes: nfa.classes().clone() })
+        Ok(Self {
+            automaton,
+            label_count: nfa.classes().count(),
+            label_of_byte: std::array::from_fn(|byte| nfa.classes().class_of(byte as u8) as u8),
+            terminals: None,
+            state_names: None,
+        })
+    }
+
+    /// An automaton over `labels`, which reads them as whole terminals or else `bytewise`.
+    pub(crate) fn of_automaton(
+        mut description: Description,
+        labels: Alphabet,
+        bytewise: bool,
+        budget: &Budget,
+    ) -> Bounded<Self> {
+        if bytewise {
+            description.spell_out(&labels);
+        }
+        Ok(Self {
+            automaton: description.build(budget)?.without_dead_ends()?.without_silent_moves()?,
+            // One more stands for the terminals that are no label.
+            label_count: if bytewise { 256 } else { labels.len() + 1 },
+            label_of_byte: std::array::from_fn(|byte| byte as u8),
+            terminals: (!bytewise).then_some(labels),
+            state_names: Some(description.state_names),
+        })
     }
 
     fn label(&self, byte: u8) -> u32 {
-        self.classes.class_of(byte) as u32
+        self.label_of_byte[usize::from(byte)].into()
     }
 
     fn labels(&self, bytes: &[u8]) -> impl Iterator<Item = u32> {
-        bytes.iter().map(|&byte| self.label(byte))
+        let whole = self.terminals.as_ref().map(|all| all.find(bytes).unwrap_or(all.len() as u32));
+        let bytes = if whole.is_some() { &[] } else { bytes };
+        whole.into_iter().chain(bytes.iter().map(|&byte| self.label(byte)))
     }
 
     /// Whether a word that leads to `states` matches.

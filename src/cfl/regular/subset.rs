@@ -1,23 +1,20 @@
 //! Whether one expression's language lies inside another's (Rajlich, theorem 3.1).
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashSet;
 
 use super::{DOUBT, Regex};
 use crate::cfl::automaton::{Automaton, Builder, SILENT, Subsets};
 use crate::cfl::budget::{Bounded, Stop};
 use crate::cfl::containment::{Futures, find_escape};
-use crate::cfl::grammar::Alphabet;
+use crate::cfl::grammar::legible_bytes;
 use crate::cfl::witness::Witness;
 
 /// A shortest word that `inner` matches and `outer` does not, with a terminal for each character.
 pub(crate) fn find_outside(inner: &Regex, outer: &Regex) -> Bounded<Option<Witness>> {
     // One byte stands for all that neither expression tells apart. The most legible come first.
-    let legible = (b'a'..=b'z').chain(b'0'..=b'9').chain(b'A'..=b'Z').chain(b' '..=b'~');
     let mut seen = FxHashSet::default();
     let is_new = |&byte: &u8| seen.insert((inner.label(byte), outer.label(byte)));
-    let examples: Vec<u8> = legible.chain(0..=u8::MAX).filter(is_new).collect();
+    let examples: Vec<u8> = legible_bytes().filter(is_new).collect();
 
     // A doubtful match counts for `inner` and against `outer`, so that a yes is sure.
     let automaton = inner.over(&examples, Some(SILENT))?;
@@ -30,12 +27,7 @@ pub(crate) fn find_outside(inner: &Regex, outer: &Regex) -> Bounded<Option<Witne
     if !inner.matches([&bytes[..]])? || outer.matches([&bytes[..]])? {
         return Err(Stop::FalseWitness);
     }
-    let (mut alphabet, mut word) = (Alphabet::new(), Vec::new());
-    for chunk in bytes.utf8_chunks() {
-        let characters = chunk.valid().split_inclusive(|_| true).map(str::as_bytes);
-        word.extend(characters.chain(chunk.invalid().chunks(1)).map(|it| alphabet.intern(it)));
-    }
-    Ok(Some(Witness::new(&Arc::new(alphabet), word)))
+    Ok(Some(Witness::of_characters(&bytes)))
 }
 
 impl Regex {

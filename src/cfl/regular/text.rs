@@ -107,7 +107,7 @@ impl<'a> Reader<'a> {
 
     fn scan(mut self, bytes: &[u8]) -> Bounded<Outcome> {
         const UNKNOWN: u32 = u32::MAX;
-        let classes = self.regex.classes.count();
+        let classes = self.regex.label_count;
         let (mut table, mut state) = (Vec::new(), self.state);
         for (offset, label) in (0..).zip(self.regex.labels(bytes)) {
             let slot = state as usize * classes + label as usize;

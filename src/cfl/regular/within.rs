@@ -49,7 +49,7 @@ impl Method {
             }
             Self::Complement => {
                 let subsets = Subsets::new(&regex.automaton)?;
-                Triples::new(normal, Complement { regex, alphabet, subsets }, budget)?
+                Triples::new(normal, &mut Complement { regex, alphabet, subsets }, budget)?
                     .shortest_word()?
             }
         };
@@ -77,7 +77,7 @@ pub(super) struct Transitions<'a> {
 
 impl<'a> Transitions<'a> {
     pub(super) fn new(regex: &'a Regex, alphabet: &'a Alphabet) -> Self {
-        let of_class = vec![None; regex.classes.count()];
+        let of_class = vec![None; regex.label_count];
         Self {
             regex,
             alphabet,

@@ -1,11 +1,11 @@
 use super::*;
-use crate::cfl::balanced::{Nesting, Pairs, find_unbalanced};
+use crate::cfl::balanced::{Pairs, find_unbalanced};
 use crate::cfl::budget::{Bounded, Stop};
 use crate::cfl::grammar::Normal;
 
 fn check(grammar: &Grammar) -> Bounded<Option<Witness>> {
     let (pairs, budget): (Pairs, _) = ("()[]{}".parse().unwrap(), budget());
-    find_unbalanced(&Normal::new(grammar, &budget)?, Nesting::Bytes(&pairs), &budget)
+    find_unbalanced(&Normal::new(grammar, &budget)?, &pairs.brackets_in(&grammar.alphabet), &budget)
 }
 
 /// Strikes out text and adjacent pairs until nothing changes.

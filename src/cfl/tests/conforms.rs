@@ -1,7 +1,8 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::cfl::conforms::{Description, Specification, find_violation};
+use crate::cfl::automaton::{Description, Specification};
+use crate::cfl::conforms::find_violation;
 use crate::cfl::containment::Futures;
 use crate::cfl::grammar::Alphabet;
 use crate::cfl::syntax::Parsed;

@@ -4,14 +4,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::*;
-use crate::cfl::balanced::{Nesting, find_unbalanced};
+use crate::cfl::abnf::Abnf;
+use crate::cfl::automaton::{Description, Specification};
 use crate::cfl::budget::{Bounded, Stop};
-use crate::cfl::conforms::{Description, Specification, find_violation};
+use crate::cfl::conforms::find_violation;
 use crate::cfl::disjoint::{Approximation, Inflation, Refinement};
 use crate::cfl::dtd::Dtd;
 use crate::cfl::grammar::{Alphabet, Normal, parse_all};
-use crate::cfl::hedge::find_invalid;
 use crate::cfl::regular::{Regex, find_unmatched, intersect};
+use crate::cfl::xml::judge;
 use crate::fuzz::{Donor, mutate, run_cases};
 
 /// Runs `accepts` on mutations of the samples, into which `tokens` are also spliced.
@@ -26,6 +27,11 @@ fn fuzz(name: &str, samples: &[&str], tokens: &str, accepts: impl Fn(&[u8], &Bud
 #[track_caller]
 fn assert_sound<T>(result: Bounded<T>) {
     assert_ne!(result.err(), Some(Stop::FalseWitness));
+}
+
+#[track_caller]
+fn assert_judged(normal: &Normal<'_>, dtd: Option<&Dtd>, budget: &Budget) {
+    assert_ne!(judge(normal, dtd, budget).err(), Some(Stop::FalseWitness.into()));
 }
 
 const PAGE: &str = r#"( S -> [ "<p>" T "</p>" ]; T -> [ "a\x41\n" T, "<em>" T "</em>" T, ] )"#;
@@ -43,7 +49,7 @@ fn fuzz_grammar_files() {
         );
         let ask_all = || {
             let normal = Normal::new(&grammars[0], budget)?;
-            find_unbalanced(&normal, Nesting::Tags, budget)?;
+            assert_judged(&normal, None, budget);
             if let Ok(regex) = Regex::new(b"(<.*>|ab?)*", false, budget) {
                 find_unmatched(&normal, &regex, budget)?;
                 intersect(&normal, &regex, budget)?
@@ -54,6 +60,29 @@ fn fuzz_grammar_files() {
         assert_sound(ask_all());
         true
     });
+}
+
+#[test]
+fn fuzz_abnf_files() {
+    let sample =
+        "a = 1*3(b / %x61-63) [\"q\" a] ; note\n  / 0<p>\nb = %s\"x\" *DIGIT\nb =/ %d13.300\n";
+    fuzz(
+        "ABNF files",
+        &[sample],
+        "a b = =/ / ( ) [ ] * 2 99 %x %s - . \" < > ; ALPHA",
+        |source, budget| {
+            let Some(Ok(grammar)) = Abnf::parse(source).ok().and_then(|it| it.grammar(None)) else {
+                return false;
+            };
+            assert_eq!(parse(&grammar.to_string()).names.len(), grammar.names.len());
+            if let (Ok(normal), Ok(regex)) =
+                (Normal::new(&grammar, budget), Regex::new(b"[a-x]*", false, budget))
+            {
+                assert_sound(find_unmatched(&normal, &regex, budget));
+            }
+            true
+        },
+    );
 }
 
 #[test]
@@ -79,15 +108,14 @@ fn fuzz_automaton_files() {
 
 #[test]
 fn fuzz_dtds() {
-    let small =
-        "<!DOCTYPE p SYSTEM 'p' [<!ENTITY % e 'em'><!ELEMENT p ((%e;,p?)*|em+)><!ELEMENT em ANY>]>";
+    let small = "<!DOCTYPE p [<!ENTITY % e 'em'><!ELEMENT p ((%e;,p?)*|em+)><!ELEMENT em ANY>]>";
     let tokens =
         "<!ELEMENT <!ENTITY <![ ]]> <!-- --> % %e; %text; &#37; ( ) | , * + ? ' > #PCDATA p";
     let grammar = parse(PAGE);
-    fuzz("DTDs", &[dtd::BOOK, small], tokens, |source, budget| {
-        let Ok(dtd) = Dtd::parse(source) else { return false };
-        if let (Ok(hedges), Ok(normal)) = (dtd.documents(None), Normal::new(&grammar, budget)) {
-            assert_sound(find_invalid(&normal, &hedges, budget));
+    fuzz("DTDs", &[dtd::BOOK, templates::DTD, small], tokens, |source, budget| {
+        let Ok(dtd) = xml::read_dtd(source, source.len() % 2 == 0) else { return false };
+        if let Ok(normal) = Normal::new(&grammar, budget) {
+            assert_judged(&normal, Some(&dtd), budget);
         }
         true
     });

@@ -1,5 +1,6 @@
 //! Each procedure against brute force and the papers' examples, and what those tests share.
 
+mod abnf;
 mod balanced;
 mod conforms;
 mod dtd;
@@ -7,7 +8,9 @@ mod fuzz;
 mod grammar;
 mod hedge;
 mod regular;
+mod templates;
 mod text;
+mod xml;
 
 use std::collections::BTreeSet;
 use std::fmt::Write;

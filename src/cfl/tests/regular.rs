@@ -1,8 +1,9 @@
 use regex_automata::meta;
 
 use super::*;
+use crate::cfl::automaton::Description;
 use crate::cfl::budget::Stop;
-use crate::cfl::grammar::Normal;
+use crate::cfl::grammar::{Alphabet, Normal};
 use crate::cfl::regular::within::{METHODS, Method};
 use crate::cfl::regular::{Regex, find_outside, find_unmatched, intersect};
 
@@ -171,4 +172,50 @@ fn classes_cut_down_to_a_grammars_characters_give_the_same_answers() {
         let witness = find_unmatched(&Normal::new(&grammar, &budget).unwrap(), &regex, &budget);
         assert_eq!(witness.unwrap().is_none(), holds, "{terminals} {source}");
     }
+}
+
+#[test]
+fn an_automaton_reads_whole_terminals_or_their_bytes() {
+    let (mut tally, budget) = (Tally::default(), budget());
+    for seed in 0..120 {
+        let rng = &mut Rng::with_seed(seed);
+        let (grammar, bytewise) = (parse(&random_grammar(rng, &PIECES)), rng.bool());
+        let mut edge = |_| (rng.u8(..3), rng.choice(["a", "b", "ab", ""]).unwrap(), rng.u8(..3));
+        let edges: Vec<_> = (0..7).map(&mut edge).chain([(2, "c", 1)]).collect();
+        let moves = edges.iter().map(|(from, label, to)| format!("v{from} {label:?} -> v{to}\n"));
+        let source = format!("start v0\nfinal v0 v1\n{}", moves.collect::<String>());
+        let is_path = |word: &Word| {
+            let joined = |parts: &[String]| {
+                if bytewise {
+                    parts.concat()
+                } else {
+                    parts.iter().map(|it| format!("{it},")).collect()
+                }
+            };
+            let (text, mut reached, mut pending) = (joined(word), BTreeSet::new(), vec![(0, 0)]);
+            while let Some((state, read)) = pending.pop() {
+                for &(_, label, to) in edges.iter().filter(|it| it.0 == state) {
+                    let label = joined(&super::word(label));
+                    if text[read..].starts_with(&label) && reached.insert((to, read + label.len()))
+                    {
+                        pending.push((to, read + label.len()));
+                    }
+                }
+            }
+            text.is_empty() || (0..2).any(|state| reached.contains(&(state, text.len())))
+        };
+        let mut labels = Alphabet::new();
+        let description = Description::parse(source.as_bytes(), &mut labels).unwrap();
+        let regex = Regex::of_automaton(description, labels, bytewise, &budget).unwrap();
+        let (normal, words) = (Normal::new(&grammar, &budget).unwrap(), enumerate(&grammar, 4));
+        for method in METHODS {
+            let answer = method.run(&normal, &regex, &budget).unwrap();
+            tally.check(&grammar, &words, answer.as_ref(), is_path);
+        }
+        let paths =
+            intersect(&normal, &regex, &budget).unwrap().unwrap_or_else(Grammar::without_words);
+        let expected: BTreeSet<_> = words.into_iter().filter(is_path).collect();
+        assert_eq!(enumerate(&parse(&paths.to_string()), 4), expected, "{grammar} {source}");
+    }
+    tally.assert_mixed();
 }

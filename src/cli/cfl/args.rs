@@ -14,6 +14,7 @@ use crate::format::Format;
 
 const EXAMPLES: &str = r#"Examples:
   cfl within log.cfg '([A-Z]+ [a-z ]*\.)*'   Does every word of the grammar match?
+  cfl within uri.abnf --start host '[^/]*'   Does every word of this rule?
   cfl intersect log.cfg '.*ERROR.*'          Print a grammar for those that do
   cfl balanced page.cfg                      Are the tags always well nested?
   cfl balanced --pairs '{}[]' dump.slp       Are the brackets of this archive?
@@ -27,7 +28,9 @@ A witness follows no: a word as quoted terminals or, for compressed text, an off
 
 A grammar file holds grammars in parentheses. Each starts at the name of its first rule:
   ; a comment
-  ( List -> [ "(" Items ")" ];  Items -> [ "x" Items, List Items ];  Items -> [] )"#;
+  ( List -> [ "(" Items ")" ];  Items -> [ "x" Items, List Items ];  Items -> [] )
+A file that begins with a name and = is ABNF (RFC 5234 and 7405):
+  list = "(" *( "x" / list ) ")""#;
 
 const AUTOMATA: &str = r#"An automaton file has one statement a line:
   start idle            ; where traces begin
@@ -74,24 +77,13 @@ pub(super) enum Question {
         #[command(flatten)]
         words: Words,
 
-        /// Bytes that pair up, such as '()[]{}', in place of the terminals "<a>" and "</a>"
+        /// Bytes that pair up, such as '()[]{}', in place of XML's tags
         #[arg(long, value_name = "BYTES")]
         pairs: Option<Pairs>,
     },
 
-    /// Is every word a valid document under a DTD's element declarations?
-    Valid {
-        #[command(flatten)]
-        source: Source,
-
-        /// The document type definition; nothing that it refers to is read
-        #[arg(long, value_name = "FILE")]
-        dtd: PathBuf,
-
-        /// The root element [default: the DTD's <!DOCTYPE>, or else any that is declared]
-        #[arg(long, value_name = "NAME")]
-        root: Option<String>,
-    },
+    /// Is every word a valid XML document under a DTD?
+    Valid(Validity),
 
     /// Is the first language inside the second?
     Subset {
@@ -114,29 +106,71 @@ pub(super) enum Question {
         spec: PathBuf,
     },
 
-    /// Is there no word that all the file's grammars share?
-    Disjoint {
-        /// A file of two or more grammars, or - for standard input
-        file: PathBuf,
+    /// Is there no word that all the grammars share?
+    Disjoint(Disjointness),
+}
 
-        /// The regular superset that each grammar begins with
-        #[arg(long, value_name = "KIND", default_value = "nederhof")]
-        approx: Approximation,
+#[derive(clap::Args)]
+pub(super) struct Validity {
+    #[command(flatten)]
+    pub(super) source: Source,
 
-        /// How a word that a grammar lacks is grown into a language that it lacks
-        #[arg(long, value_name = "KIND", default_value = "auto")]
-        inflate: Inflation,
+    /// The document type definition; its parts are read from beside it, or through catalogs
+    #[arg(long, value_name = "FILE")]
+    pub(super) dtd: PathBuf,
 
-        /// After yes, draw the separating automata in Graphviz's language
-        #[arg(long)]
-        dot: bool,
-    },
+    /// The root element [default: the DTD's <!DOCTYPE>, or else any that is declared]
+    #[arg(long, value_name = "NAME")]
+    pub(super) root: Option<String>,
+
+    /// Also check attributes, and that entities are declared
+    #[arg(long)]
+    pub(super) attributes: bool,
+
+    /// An XML catalog to ask before those in $XML_CATALOG_FILES, or else /etc/xml/catalog
+    #[arg(long, value_name = "FILE")]
+    pub(super) catalog: Vec<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Disjointness {
+    /// Files that hold two or more grammars in all, or - for standard input
+    #[arg(required = true, value_name = "FILE")]
+    pub(super) files: Vec<PathBuf>,
+
+    /// The rule to start at: once for all the grammars, once for each, or twice or more for one
+    #[arg(long, value_name = "RULE")]
+    pub(super) start: Vec<String>,
+
+    /// Compare the words' bytes and not their terminals, as for ABNF
+    #[arg(long)]
+    pub(super) bytes: bool,
+
+    /// The regular superset that each grammar begins with
+    #[arg(long, value_name = "KIND", default_value = "nederhof")]
+    pub(super) approx: Approximation,
+
+    /// How a word that a grammar lacks is grown into a language that it lacks
+    #[arg(long, value_name = "KIND", default_value = "auto")]
+    pub(super) inflate: Inflation,
+
+    /// After yes, draw the separating automata in Graphviz's language
+    #[arg(long)]
+    pub(super) dot: bool,
 }
 
 #[derive(clap::Args)]
 pub(super) struct Source {
     /// A grammar file, or - for standard input
     pub(super) file: PathBuf,
+
+    /// The rule to start at [default: the first]
+    #[arg(long, value_name = "RULE")]
+    pub(super) start: Option<String>,
+
+    /// Make each byte a terminal of its own, as in ABNF
+    #[arg(long)]
+    pub(super) bytes: bool,
 
     /// Which grammar, from 1, if the file has several
     #[arg(long, value_name = "N")]
@@ -160,8 +194,12 @@ pub(super) struct Matching {
     pub(super) words: Words,
 
     /// An extended regular expression, matched against a whole word with its terminals joined
-    #[arg(allow_hyphen_values = true)]
-    pub(super) regex: OsString,
+    #[arg(allow_hyphen_values = true, required_unless_present = "automaton")]
+    pub(super) regex: Option<OsString>,
+
+    /// An automaton file in place of the expression; each of its labels reads a whole terminal
+    #[arg(long, value_name = "FILE", conflicts_with = "regex")]
+    pub(super) automaton: Option<PathBuf>,
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

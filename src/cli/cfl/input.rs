@@ -4,16 +4,19 @@ use std::fmt::Display;
 use std::path::Path;
 
 use super::Failure;
-use super::args::{Source, Words};
 use super::blocks::{LiftedAs, blocks};
+use super::warnings::Warnings;
+use crate::bom;
+use crate::cfl::automaton::Description;
 use crate::cfl::budget::Lease;
-use crate::cfl::grammar::{Grammar, parse_all};
-use crate::cfl::syntax::Parsed;
+use crate::cfl::grammar::Alphabet;
+use crate::cfl::syntax::{Parsed, SyntaxError, find_non_utf8};
 use crate::cfl::text::TextError;
 use crate::error::Result;
 use crate::escape::Escaped;
 use crate::format::{Format, Reader};
 use crate::grammar::Block;
+use crate::system::Locale;
 
 /// About how many bytes of memory it takes to parse a byte of a file.
 const PARSING_COST: usize = 12;
@@ -23,10 +26,11 @@ pub(super) struct File<'a> {
     reader: Box<Reader>,
 }
 
-/// What a question about words is asked of.
-pub(super) enum Language<'a> {
-    Grammar(Grammar),
-    Text(File<'a>),
+/// Reads the files that people write for one question.
+pub(super) struct Files<'a> {
+    /// For what is made of them.
+    pub(super) lease: Lease,
+    pub(super) warnings: &'a Warnings,
 }
 
 impl<'a> File<'a> {
@@ -34,6 +38,10 @@ impl<'a> File<'a> {
     pub(super) fn open(path: &'a Path, format: Option<Format>) -> Result<Self, Failure> {
         let reader = if path == "-" { Reader::stdin(format) } else { Reader::open(path, format) };
         Ok(Self { path, reader: reader.map_err(|error| fault(path, error))?.into() })
+    }
+
+    pub(super) fn is_plain(&self) -> bool {
+        self.reader.format() == Format::Plain
     }
 
     /// Reads a file that a person wrote. What `parse` makes of it is charged to `lease`.
@@ -65,7 +73,7 @@ impl<'a> File<'a> {
         let parsed = parse(&source);
         drop(scratch);
         lease.grow(PARSING_COST / 2 * source.len())?;
-        parsed.map_err(|error| Failure::Error(format!("{}:{error}", name(self.path))))
+        parsed.map_err(|error| located(self.path, error))
     }
 
     /// Asks `question` of the blocks of a text.
@@ -82,31 +90,52 @@ impl<'a> File<'a> {
     }
 }
 
-impl Source {
-    pub(super) fn read(&self, lease: &mut Lease) -> Result<Grammar, Failure> {
-        self.choose(File::open(&self.file, None)?.parse(lease, parse_all)?)
+impl Files<'_> {
+    /// Also gives where the file is not UTF-8, if it is not and the locale is.
+    pub(super) fn parse_text<T>(
+        &mut self,
+        file: File<'_>,
+        parse: impl FnOnce(&[u8]) -> Parsed<T>,
+    ) -> Result<(T, Option<SyntaxError>), Failure> {
+        file.parse(&mut self.lease, |source| {
+            let non_utf8 = is_utf8_locale().then(|| find_non_utf8(&bom::decode(source)));
+            Ok((parse(source)?, non_utf8.flatten()))
+        })
     }
 
-    fn choose(&self, mut grammars: Vec<Grammar>) -> Result<Grammar, Failure> {
-        let count = grammars.len();
-        let cause = match self.grammar.map(usize::from) {
-            None if count == 1 => return Ok(grammars.swap_remove(0)),
-            Some(number) if number <= count => return Ok(grammars.swap_remove(number - 1)),
-            None => format!("it has {count} grammars; choose one with --grammar N"),
-            Some(number) => format!("it has no grammar {number}; the last is {count}"),
-        };
-        Err(fault(&self.file, cause))
+    /// Reads an automaton file of either kind.
+    pub(super) fn statements<T>(
+        &mut self,
+        path: &Path,
+        parse: impl FnOnce(&[u8]) -> Parsed<T>,
+    ) -> Result<T, Failure> {
+        let (parsed, non_utf8) = self.parse_text(File::open(path, None)?, parse)?;
+        self.warn_of_encoding(path, non_utf8);
+        Ok(parsed)
+    }
+
+    pub(super) fn automaton(
+        &mut self,
+        path: &Path,
+        labels: &mut Alphabet,
+    ) -> Result<Description, Failure> {
+        let description = self.statements(path, |source| Description::parse(source, labels))?;
+        if !description.has_traces(self.lease.budget())? {
+            self.warnings.add(name(path), "no path leads from a start to a final state");
+        }
+        Ok(description)
+    }
+
+    pub(super) fn warn_of_encoding(&self, path: &Path, non_utf8: Option<SyntaxError>) {
+        if let Some(fault) = non_utf8 {
+            let text = format_args!("at {fault}, so its bytes are taken as they are");
+            self.warnings.add(name(path), text);
+        }
     }
 }
 
-impl Words {
-    pub(super) fn read(&self, lease: &mut Lease) -> Result<Language<'_>, Failure> {
-        let file = File::open(&self.source.file, self.format)?;
-        if self.format.is_some() || file.reader.format() != Format::Plain {
-            return Ok(Language::Text(file));
-        }
-        self.source.choose(file.parse(lease, parse_all)?).map(Language::Grammar)
-    }
+pub(super) fn is_utf8_locale() -> bool {
+    Locale::of_environment().is_utf8
 }
 
 pub(super) fn name(path: &Path) -> Escaped<'_> {
@@ -115,4 +144,9 @@ pub(super) fn name(path: &Path) -> Escaped<'_> {
 
 pub(super) fn fault(path: &Path, cause: impl Display) -> Failure {
     Failure::Error(format!("{}: {cause}", name(path)))
+}
+
+/// `error` begins with a line and a column.
+pub(super) fn located(path: &Path, error: impl Display) -> Failure {
+    Failure::Error(format!("{}:{error}", name(path)))
 }

@@ -2,9 +2,11 @@
 
 mod args;
 mod blocks;
+mod grammars;
 mod input;
 mod questions;
 mod report;
+mod warnings;
 mod watchdog;
 
 use std::io::{self, BufWriter, Write};
@@ -17,6 +19,7 @@ use crate::cfl::Limits;
 use crate::cfl::budget::Stop;
 use args::Args;
 use report::{Answer, Report};
+use warnings::Warnings;
 
 const CFL: Messenger = Messenger("cfl");
 
@@ -44,7 +47,9 @@ pub fn command() -> clap::Command {
 pub fn main() -> ExitCode {
     let Args { question, timeout, memory, json } = Args::parse();
     let limits = Limits::new(timeout, memory);
-    let report = match watchdog::run(limits, move |budget| questions::answer(&question, budget)) {
+    let warnings = Warnings::default();
+    let noted = warnings.clone();
+    let report = match watchdog::run(limits, move |it| questions::answer(&question, &noted, it)) {
         Ok(report) => report,
         Err(Failure::Stopped(stop)) => Report::from(Answer::Unknown(stop)),
         Err(Failure::Error(message)) => {
@@ -53,7 +58,11 @@ pub fn main() -> ExitCode {
         }
     };
     let mut output = BufWriter::new(io::stdout().lock());
-    let written = if json { report.write_json(&mut output) } else { report.write(&mut output) };
+    let written = if json {
+        report.write_json(&warnings.all(), &mut output)
+    } else {
+        report.write(&mut output)
+    };
     match written.and_then(|()| output.flush()).and_then(|()| crate::system::close_stdout()) {
         // `head -1` wants only the verdict.
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {

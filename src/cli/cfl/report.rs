@@ -31,6 +31,16 @@ impl From<Option<u64>> for Answer {
     }
 }
 
+impl Answer {
+    /// A witness of single bytes is easier to read with each character in one piece.
+    pub(super) fn in_characters(self, is_bytewise: bool) -> Self {
+        match self {
+            Self::No(witness) if is_bytewise => Self::No(witness.in_characters()),
+            other => other,
+        }
+    }
+}
+
 pub(super) struct Report {
     pub(super) answer: Answer,
     /// One more field for JSON, on how the answer was reached.
@@ -82,7 +92,11 @@ impl Report {
         }
     }
 
-    pub(super) fn write_json(&self, output: &mut impl Write) -> io::Result<()> {
+    pub(super) fn write_json(
+        &self,
+        warnings: &[String],
+        output: &mut impl Write,
+    ) -> io::Result<()> {
         write!(output, r#"{{"verdict":"{}""#, self.verdict().0)?;
         let text = |name, text: &dyn ToString| Some((name, Value::from(text.to_string())));
         let field = match &self.answer {
@@ -97,7 +111,8 @@ impl Report {
             Answer::Intersection(None) => text("grammar", &Grammar::without_words()),
             Answer::Unknown(stop) => text("reason", stop),
         };
-        for (name, value) in field.iter().chain(&self.detail) {
+        let warnings = (!warnings.is_empty()).then(|| ("warnings", Value::from(warnings)));
+        for (name, value) in field.iter().chain(&self.detail).chain(&warnings) {
             write!(output, r#","{name}":{value}"#)?;
         }
         writeln!(output, "}}")

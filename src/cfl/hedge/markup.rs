@@ -1,7 +1,11 @@
-//! What a terminal is, read as a piece of XML.
+//! What a terminal is, read by itself as a piece of XML.
+
+use crate::cfl::balanced::Bracket;
+use crate::cfl::grammar::Alphabet;
+use crate::intern::Interner;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Markup<'a> {
+pub(super) enum Markup<'a> {
     /// `<a>`, perhaps with attributes.
     Open(&'a [u8]),
     /// `</a>`.
@@ -11,12 +15,10 @@ pub(crate) enum Markup<'a> {
     /// White space, a comment, a processing instruction or a document type declaration.
     Blank,
     Text,
-    /// The terminal `""`.
-    Nothing,
 }
 
 impl<'a> Markup<'a> {
-    pub(crate) fn of(terminal: &'a [u8]) -> Self {
+    pub(super) fn of(terminal: &'a [u8]) -> Self {
         let trimmed = terminal.trim_ascii();
         let is_between = |open: &str, close: &str| {
             let inside = trimmed.strip_prefix(open.as_bytes());
@@ -24,9 +26,7 @@ impl<'a> Markup<'a> {
             end.is_some_and(|end| open.len() + end + close.len() == trimmed.len())
         };
         let asides = [("<!--", "-->"), ("<?", "?>"), ("<!DOCTYPE", ">")];
-        if terminal.is_empty() {
-            Self::Nothing
-        } else if trimmed.is_empty() || asides.iter().any(|(open, close)| is_between(open, close)) {
+        if trimmed.is_empty() || asides.iter().any(|(open, close)| is_between(open, close)) {
             Self::Blank
         } else {
             Self::tag(terminal).unwrap_or(Self::Text)
@@ -53,19 +53,21 @@ impl<'a> Markup<'a> {
         }
         (!name.is_empty() && ends_well && quote.is_none()).then(|| kind(name))
     }
+}
 
-    /// Whether a terminal is text that has a tag somewhere in it.
-    pub(crate) fn buries_a_tag(terminal: &[u8]) -> bool {
-        let begins_tag = |at: usize| match terminal[at + 1..] {
-            [b'/', next, ..] | [next, ..] => next.is_ascii_alphabetic(),
-            [] => false,
-        };
-        Markup::of(terminal) == Markup::Text && memchr::memchr_iter(b'<', terminal).any(begins_tag)
-    }
+/// What each terminal does to the nesting.
+pub(super) fn brackets(alphabet: &Alphabet) -> Vec<Bracket> {
+    let mut names = Interner::default();
+    let bracket = |terminal| match Markup::of(terminal) {
+        Markup::Open(name) => Bracket::Open(names.intern(name)),
+        Markup::Close(name) => Bracket::Close(names.intern(name)),
+        _ => Bracket::None,
+    };
+    alphabet.iter().map(bracket).collect()
 }
 
 /// The length of the XML name at the front of `text`. All that is not ASCII counts as a letter.
-pub(crate) fn name_len(text: &[u8]) -> usize {
+fn name_len(text: &[u8]) -> usize {
     let in_name = |byte: &u8| byte.is_ascii_alphanumeric() || b"_:.-".contains(byte) || *byte > 127;
     text.iter().take_while(|byte| in_name(byte)).count()
 }
@@ -86,7 +88,6 @@ mod tests {
             ("<!-- <a> -->", Markup::Blank),
             ("<?xml version='1.0'?>\n", Markup::Blank),
             ("<!DOCTYPE html>", Markup::Blank),
-            ("", Markup::Nothing),
             ("<!-- a -->b<!-- c -->", Markup::Text),
             ("<a>b</a>", Markup::Text),
             ("<a b>c>", Markup::Text),

@@ -2,8 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::{Automaton, Builder, Edge, SILENT};
 use crate::bom;
-use crate::cfl::automaton::{Edge, SILENT};
+use crate::cfl::budget::{Bounded, Budget};
 use crate::cfl::grammar::Alphabet;
 use crate::cfl::syntax::{Excerpt, Lexer, Parsed, Quoted, Token};
 use crate::intern::Interner;
@@ -11,20 +12,20 @@ use crate::intern::Interner;
 /// A finite automaton as its file gives it.
 #[derive(Debug)]
 pub(crate) struct Description {
-    pub(super) state_count: usize,
-    pub(super) starts: Vec<u32>,
-    pub(super) finals: Vec<u32>,
-    pub(super) edges: Vec<Edge>,
+    pub(crate) state_names: Vec<String>,
+    starts: Vec<u32>,
+    finals: Vec<u32>,
+    edges: Vec<Edge>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Specification {
-    pub(super) shape: Shape,
-    pub(super) ignored: FxHashSet<u32>,
+    pub(crate) shape: Shape,
+    pub(crate) ignored: FxHashSet<u32>,
 }
 
 #[derive(Debug)]
-pub(super) enum Shape {
+pub(crate) enum Shape {
     Finite(Description),
     Counter { up: u32, down: u32 },
 }
@@ -37,6 +38,35 @@ impl Description {
         match file.counter.map(|(offset, _)| offset).or(ignored) {
             Some(offset) => file.fail(offset, "`counter` and `ignore` belong in the specification"),
             None => file.description(),
+        }
+    }
+
+    pub(crate) fn build(&self, budget: &Budget) -> Bounded<Automaton> {
+        let mut builder = Builder::new(self.state_names.len(), budget)?;
+        self.starts.iter().for_each(|&state| builder.start_at(state));
+        self.finals.iter().for_each(|&state| builder.set_accepting(state, true));
+        self.edges.iter().try_for_each(|edge| builder.link(edge.from, edge.label, edge.to))?;
+        Ok(builder.finish())
+    }
+
+    pub(crate) fn has_traces(&self, budget: &Budget) -> Bounded<bool> {
+        let distances = self.build(budget)?.distances();
+        Ok(self.finals.iter().any(|&state| distances[state as usize].is_some()))
+    }
+
+    /// Makes bytes the labels, with new states within each longer one.
+    pub(crate) fn spell_out(&mut self, labels: &Alphabet) {
+        for edge in std::mem::take(&mut self.edges) {
+            let bytes = if edge.label == SILENT { &[][..] } else { &labels[edge.label] };
+            let mut from = edge.from;
+            for &byte in &bytes[..bytes.len().saturating_sub(1)] {
+                let to = self.state_names.len() as u32;
+                self.state_names.push(format!("#{to}"));
+                self.edges.push(Edge { from, label: byte.into(), to });
+                from = to;
+            }
+            let label = bytes.last().map_or(SILENT, |&byte| byte.into());
+            self.edges.push(Edge { from, label, to: edge.to });
         }
     }
 }
@@ -145,6 +175,7 @@ impl<'a> Statements<'a> {
         alphabet: &mut Alphabet,
     ) -> Parsed<(u32, u32)> {
         let (label, rest) = match rest {
+            [(_, Token::Terminal(label)), rest @ ..] if label.is_empty() => (SILENT, rest),
             [(_, Token::Terminal(label)), rest @ ..] => (alphabet.intern(label), rest),
             _ => (SILENT, rest),
         };
@@ -179,7 +210,9 @@ impl<'a> Statements<'a> {
         tokens: &[(usize, Token)],
         alphabet: &mut Alphabet,
     ) -> Parsed<Vec<(usize, u32)>> {
-        let labels = tokens.iter().map(|&(offset, ref token)| match token {
+        let is_empty_word = |token: &Token| *token == Token::Terminal(Vec::new());
+        let tokens = tokens.iter().filter(|(_, token)| !is_empty_word(token));
+        let labels = tokens.map(|&(offset, ref token)| match token {
             Token::Terminal(label) => Ok((offset, alphabet.intern(label))),
             found => self.fail(offset, format_args!("expected a quoted label, found {found}")),
         });
@@ -208,7 +241,14 @@ impl<'a> Statements<'a> {
         }
         let named: Option<Vec<u32>> = finals.iter().map(|&(_, state)| state).collect();
         let finals = named.unwrap_or_else(|| (0..self.states.len() as u32).collect());
-        Ok(Description { state_count: self.states.len(), starts, finals, edges })
+        // They become parts of nonterminals' names, which are printed as they are.
+        let printable = |name| String::from_utf8_lossy(name).replace(char::is_control, "?");
+        Ok(Description {
+            state_names: self.states.iter().map(printable).collect(),
+            starts,
+            finals,
+            edges,
+        })
     }
 
     fn require_determinism(&self, alphabet: &Alphabet) -> Parsed<()> {

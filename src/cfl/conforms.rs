@@ -1,19 +1,14 @@
 //! Whether an automaton's traces obey a deterministic specification.
 
-mod parse;
-
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-pub(crate) use parse::{Description, Specification};
-
-use super::automaton::{Automaton, Builder, Deterministic, Subsets};
+use super::automaton::{Description, Deterministic, Shape, Specification, Subsets};
 use super::budget::{Bounded, Budget};
 use super::containment::{Futures, find_escape};
 use super::grammar::Alphabet;
 use super::witness::Witness;
-use parse::Shape;
 
 /// A trace that breaks the specification, and which algorithm the specification allowed.
 pub(crate) fn find_violation(
@@ -22,7 +17,7 @@ pub(crate) fn find_violation(
     alphabet: &Arc<Alphabet>,
     budget: &Budget,
 ) -> Bounded<(Option<Witness>, Futures)> {
-    let system = build(system, budget)?;
+    let system = system.build(budget)?;
     let ignored = &specification.ignored;
     let (trace, futures) = match specification.shape {
         Shape::Counter { up, down } => {
@@ -30,7 +25,7 @@ pub(crate) fn find_violation(
             (find_escape(&system, &mut counter, Futures::Disjoint)?, Futures::Disjoint)
         }
         Shape::Finite(ref description) => {
-            let automaton = build(description, budget)?.trimmed()?;
+            let automaton = description.build(budget)?.trimmed()?;
             // Two states accept the same word exactly when reading it backwards can fork.
             let disjoint = automaton.reversed()?.is_deterministic();
             let futures = if disjoint { Futures::Disjoint } else { Futures::MayOverlap };
@@ -39,14 +34,6 @@ pub(crate) fn find_violation(
         }
     };
     Ok((trace.map(|trace| Witness::new(alphabet, trace)), futures))
-}
-
-fn build(description: &Description, budget: &Budget) -> Bounded<Automaton> {
-    let mut builder = Builder::new(description.state_count, budget)?;
-    description.starts.iter().for_each(|&state| builder.start_at(state));
-    description.finals.iter().for_each(|&state| builder.set_accepting(state, true));
-    description.edges.iter().try_for_each(|edge| builder.link(edge.from, edge.label, edge.to))?;
-    Ok(builder.finish())
 }
 
 /// Rajlich's example 4.1. State `n + 1` has `n` brackets open.
