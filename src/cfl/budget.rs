@@ -38,7 +38,7 @@ pub(crate) enum Stop {
     Nesting,
     #[error("it depends on a word boundary beside a character that is not ASCII")]
     WordBoundary,
-    #[error("the grammar spells too many names of tags or attributes to compare them all")]
+    #[error("the grammar spells too many names, or characters in values, to compare them all")]
     Names,
     #[error("a word declares an encoding in which it cannot be read here; UTF-8 always can")]
     Encoding,

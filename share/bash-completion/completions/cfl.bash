@@ -93,12 +93,16 @@ _cfl() {
             return 0
             ;;
         cfl__subcmd__balanced)
-            opts="-h --grammar --format --pairs --timeout --memory --json --help"
+            opts="-h --start --bytes --grammar --format --pairs --timeout --memory --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --start)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --grammar)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -149,12 +153,16 @@ _cfl() {
             return 0
             ;;
         cfl__subcmd__disjoint)
-            opts="-h --approx --inflate --dot --timeout --memory --json --help"
+            opts="-h --start --bytes --approx --inflate --dot --timeout --memory --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --start)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --approx)
                     COMPREPLY=($(compgen -W "nederhof sigma-star" -- "${cur}"))
                     return 0
@@ -305,18 +313,26 @@ _cfl() {
             return 0
             ;;
         cfl__subcmd__intersect)
-            opts="-h --grammar --format --timeout --memory --json --help"
+            opts="-h --start --bytes --grammar --format --automaton --timeout --memory --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --start)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --grammar)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --format)
                     COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip lzip snappy brotli zlib" -- "${cur}"))
+                    return 0
+                    ;;
+                --automaton)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --timeout)
@@ -357,12 +373,16 @@ _cfl() {
             return 0
             ;;
         cfl__subcmd__valid)
-            opts="-h --grammar --dtd --root --timeout --memory --json --help"
+            opts="-h --start --bytes --grammar --dtd --root --attributes --catalog --timeout --memory --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --start)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --grammar)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
@@ -372,6 +392,10 @@ _cfl() {
                     return 0
                     ;;
                 --root)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
+                --catalog)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
@@ -391,18 +415,26 @@ _cfl() {
             return 0
             ;;
         cfl__subcmd__within)
-            opts="-h --grammar --format --timeout --memory --json --help"
+            opts="-h --start --bytes --grammar --format --automaton --timeout --memory --json --help"
             if [[ ${cur} == -* || ${COMP_CWORD} -eq 2 ]] ; then
                 COMPREPLY=( $(compgen -W "${opts}" -- "${cur}") )
                 return 0
             fi
             case "${prev}" in
+                --start)
+                    COMPREPLY=($(compgen -f "${cur}"))
+                    return 0
+                    ;;
                 --grammar)
                     COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --format)
                     COMPREPLY=($(compgen -W "plain slp rp prezza navarro Z seq seqc gzip zstd xz lzma bzip2 lz4 zip lzip snappy brotli zlib" -- "${cur}"))
+                    return 0
+                    ;;
+                --automaton)
+                    COMPREPLY=($(compgen -f "${cur}"))
                     return 0
                     ;;
                 --timeout)

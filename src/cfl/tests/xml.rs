@@ -125,6 +125,25 @@ fn names_without_a_bound_never_get_a_false_yes() {
 }
 
 #[test]
+fn a_character_reference_may_have_any_digits() {
+    let dtd = "<!ELEMENT p ANY> <!ATTLIST p text CDATA #IMPLIED word NMTOKEN #IMPLIED>";
+    let dtd = read_dtd(dtd, true).unwrap();
+    let digits = Vec::from_iter((0..10).map(|digit| format!("\"{digit}\""))).join(",");
+    for (right, expected) in [
+        (r#""<p>&#" Any ";</p>""#, Ok(false)),
+        (r#""<p>&#3" D D D D D ";</p>""#, Ok(true)),
+        (r#""<p>&#5" D D D D ";</p>""#, Ok(false)),
+        (r#""<p text='&#x1" D D D D ";'/>""#, Ok(true)),
+        (r#""<p word='&#10" D ";'/>""#, Ok(true)),
+        (r#""<p word='&#12" D ";'/>""#, Ok(false)),
+        (r#""<p word='&#2" D D D D ";'/>""#, Err(Stop::Names.into())),
+    ] {
+        let source = format!("( S -> [{right}]; Any -> [D, D Any]; D -> [{digits}] )");
+        assert_eq!(holds(&source, Some(&dtd)), expected, "{right}");
+    }
+}
+
+#[test]
 fn what_cannot_be_read_is_not_called_valid() {
     let double = |level: usize| format!("<!ENTITY e{} '&e{level};&e{level};'>", level + 1);
     let entities: String = (0..60).map(double).collect();

@@ -166,6 +166,10 @@ impl Listener for Faults<'_> {
                     state: self.patterns[pattern].after(state, &[byte])?,
                 })
             }
+            (Suspicion::InValue { .. }, Event::UnknownCharacter) => {
+                hearing.doubt(Stop::Names);
+                None
+            }
             (Suspicion::InValue { pattern, state }, Event::ValueEnd) => {
                 (!self.patterns[pattern].accepts(state)?).then_some(Suspicion::Confirmed)
             }

@@ -10,6 +10,7 @@
 mod content;
 mod faults;
 mod lexed;
+mod number;
 mod pattern;
 mod scanner;
 mod syntax;

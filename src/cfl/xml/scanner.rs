@@ -2,6 +2,9 @@
 //!
 //! It reads only text that `syntax` accepts, so a mode need only know how its construct ends.
 
+use rustc_hash::FxHashSet;
+
+use super::number::Number;
 use super::syntax::Syntax;
 use crate::bom;
 use crate::cfl::budget::{Bounded, Stop};
@@ -10,6 +13,9 @@ use crate::cfl::dtd::{Dtd, General};
 /// The most replacement text for one terminal, and how deep its references may nest.
 const MAX_REPLACEMENT: usize = 1 << 20;
 const MAX_NESTING: usize = 64;
+
+/// How many unfinished character references are told apart in the values that are checked.
+const MAX_EXACT_NUMBERS: usize = 1 << 10;
 
 /// The quote of a value that only the end of its text ends.
 const NO_QUOTE: u8 = 0;
@@ -30,6 +36,8 @@ pub(super) enum Event<'d> {
     NameEnd(Role),
     /// With references replaced, and each line end or tab as a space.
     ValueByte(u8),
+    /// A character of a value, of which it is only known that XML allows it.
+    UnknownCharacter,
     ValueEnd,
     StartTagEnd {
         is_childless: bool,
@@ -84,10 +92,7 @@ enum Reference {
     /// It begins the name of an entity that matters.
     Name(Vec<u8>),
     OtherName,
-    Number {
-        radix: u32,
-        value: u32,
-    },
+    Number(Number),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -114,12 +119,20 @@ pub(super) struct Scanner<'s, 'd> {
     /// The entities being replaced, and the length of all that have been.
     replacing: Vec<Vec<u8>>,
     replaced: usize,
+    exact_numbers: FxHashSet<Number>,
 }
 
 impl<'s, 'd> Scanner<'s, 'd> {
     pub(super) fn new(dtd: Option<&'d Dtd>, syntax: &'s mut Syntax) -> Self {
-        let position = Position::START;
-        Self { dtd, syntax, position, events: Vec::new(), replacing: Vec::new(), replaced: 0 }
+        Self {
+            dtd,
+            syntax,
+            position: Position::START,
+            events: Vec::new(),
+            replacing: Vec::new(),
+            replaced: 0,
+            exact_numbers: FxHashSet::default(),
+        }
     }
 
     pub(super) fn scan(
@@ -129,7 +142,23 @@ impl<'s, 'd> Scanner<'s, 'd> {
     ) -> Bounded<(Position, Vec<Event<'d>>)> {
         (self.position, self.replaced) = (from, 0);
         text.iter().try_for_each(|&byte| self.read(byte))?;
+        if let Some(Reference::Number(number)) = self.position.reference
+            && !self.keeps_exact(number)
+        {
+            self.position.reference = Some(Reference::Number(number.rounded()));
+        }
         Ok((self.position.clone(), std::mem::take(&mut self.events)))
+    }
+
+    /// A grammar can spell a million numbers, and each would be a state. Which character one stands
+    /// for matters only in a value that is checked.
+    fn keeps_exact(&mut self, number: Number) -> bool {
+        let matters =
+            self.position.mode != Mode::Content && self.dtd.is_some_and(Dtd::has_attributes);
+        if matters && !number.is_rounded && self.exact_numbers.len() < MAX_EXACT_NUMBERS {
+            self.exact_numbers.insert(number);
+        }
+        matters && self.exact_numbers.contains(&number)
     }
 
     fn read(&mut self, byte: u8) -> Bounded<()> {
@@ -245,7 +274,7 @@ impl<'s, 'd> Scanner<'s, 'd> {
 
     fn extended(&self, reference: Reference, byte: u8) -> Reference {
         match reference {
-            Reference::Name(_) if byte == b'#' => Reference::Number { radix: 10, value: 0 },
+            Reference::Name(_) if byte == b'#' => Reference::Number(Number::EMPTY),
             Reference::Name(mut name) => {
                 name.push(byte);
                 match self.dtd.is_some_and(|dtd| dtd.has_entity_beginning(&name)) {
@@ -254,19 +283,16 @@ impl<'s, 'd> Scanner<'s, 'd> {
                 }
             }
             Reference::OtherName => reference,
-            Reference::Number { radix, value } => match char::from(byte).to_digit(radix) {
-                Some(digit) => {
-                    let past_the_last = u32::from(char::MAX) + 1;
-                    Reference::Number { radix, value: past_the_last.min(value * radix + digit) }
-                }
-                None => Reference::Number { radix: 16, value },
-            },
+            Reference::Number(number) => Reference::Number(number.extended(byte)),
         }
     }
 
     fn replace(&mut self, reference: Reference) -> Bounded<()> {
         match reference {
-            Reference::Number { value, .. } => self.character(value),
+            Reference::Number(number) => match number.character() {
+                Some(character) => self.character(Some(character).filter(|_| !number.is_rounded)),
+                None => self.events.push(Event::Fault),
+            },
             Reference::Name(name) => match self.dtd.and_then(|dtd| dtd.entity(&name)) {
                 Some(General::Text { text, is_external }) => {
                     self.expand(name, text, *is_external)?
@@ -284,21 +310,19 @@ impl<'s, 'd> Scanner<'s, 'd> {
         if self.dtd.is_some_and(Dtd::has_attributes) {
             self.events.push(Event::Fault);
         } else {
-            self.character(char::REPLACEMENT_CHARACTER.into());
+            self.character(None);
         }
     }
 
     /// Even a space is text when it is written as a reference.
-    fn character(&mut self, value: u32) {
-        let is_allowed =
-            |it: &char| matches!(it, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
-        match char::from_u32(value).filter(is_allowed) {
-            None => self.events.push(Event::Fault),
-            Some(_) if self.position.mode == Mode::Content => self.events.push(Event::Text),
+    fn character(&mut self, known: Option<char>) {
+        match known {
+            _ if self.position.mode == Mode::Content => self.events.push(Event::Text),
             Some(character) => {
                 self.events
                     .extend(character.encode_utf8(&mut [0; 4]).bytes().map(Event::ValueByte));
             }
+            None => self.events.push(Event::UnknownCharacter),
         }
     }
 
