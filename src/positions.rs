@@ -31,11 +31,12 @@ pub(crate) fn mask(text: &[u8], test: impl Fn(u8) -> bool) -> u64 {
     let Some(bytes) = text.first_chunk::<64>() else {
         return text.iter().rev().fold(0, |mask, &byte| mask << 1 | u64::from(test(byte)));
     };
-    let mut flags = [0u8; 64];
-    flags
-        .iter_mut()
-        .zip(bytes)
-        .for_each(|(flag, &byte)| *flag = if test(byte) { u8::MAX } else { 0 });
+    // Iterators would give the same code, but are several times slower unoptimised.
+    let (mut flags, mut at) = ([0u8; 64], 0);
+    while at < 64 {
+        flags[at] = if test(bytes[at]) { u8::MAX } else { 0 };
+        at += 1;
+    }
     flags
         .as_chunks()
         .0

@@ -63,7 +63,13 @@ impl Builder {
         };
         let mut waiting = Vec::new();
         for &symbol in symbols {
-            waiting.extend(copy_of(&copies, symbol).err());
+            match copy_of(&copies, symbol) {
+                Ok(copy) => {
+                    self.sequence.push(copy);
+                    continue;
+                }
+                Err(rule) => waiting.push(rule),
+            }
             while let Some(&rule) = waiting.last() {
                 match rules[rule].map(|half| copy_of(&copies, half)) {
                     [Ok(left), Ok(right)] => {
@@ -101,7 +107,10 @@ impl Copies for FxHashMap<usize, u32> {
 
 impl Copies for Vec<u32> {
     fn get(&self, rule: usize) -> Option<u32> {
-        Some(self[rule]).filter(|&symbol| symbol != 0)
+        match self.as_slice()[rule] {
+            0 => None,
+            symbol => Some(symbol),
+        }
     }
 
     fn set(&mut self, rule: usize, symbol: u32) {

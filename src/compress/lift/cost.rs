@@ -61,16 +61,10 @@ pub(super) fn bits_if_kept(specimens: &[Specimen]) -> Vec<f32> {
 
 /// Estimates the cost of lists of values as columns.
 pub(super) struct ColumnCost {
-    /// By hash, the latest value, with its place in all the lists so far and its count in its own.
-    recent: Vec<Recent>,
+    /// By hash, the latest value's tag, its place in all the lists so far and its count in its own.
+    /// Unlike structs, arrays come zeroed from the allocator.
+    recent: Vec<[u32; 3]>,
     clock: u32,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Recent {
-    tag: u32,
-    at: u32,
-    count: u32,
 }
 
 /// Numbers coded by their magnitude, which is entropy-coded, and their lower bits.
@@ -99,7 +93,7 @@ impl ColumnCost {
     const SLOT_BITS: u32 = 16;
 
     pub(super) fn new() -> Self {
-        Self { recent: vec![Recent::default(); 1 << Self::SLOT_BITS], clock: 1 }
+        Self { recent: vec![[0; 3]; 1 << Self::SLOT_BITS], clock: 1 }
     }
 
     /// The least that the specimens numbered `members` take under any of the codings.
@@ -119,10 +113,11 @@ impl ColumnCost {
             steps.add(value.wrapping_sub(previous) as i64);
             let recent = &mut self.recent[(hash >> (64 - Self::SLOT_BITS)) as usize];
             let tag = (hash >> 16) as u32;
-            if recent.tag == tag && recent.at >= start {
-                distances.add((self.clock - recent.at).into());
-                by_frequency += quick_log2((self.clock - start) as f32 / recent.count as f32);
-                *recent = Recent { tag, at: self.clock, count: recent.count + 1 };
+            let [recent_tag, at, count] = *recent;
+            if recent_tag == tag && at >= start {
+                distances.add((self.clock - at).into());
+                by_frequency += quick_log2((self.clock - start) as f32 / count as f32);
+                *recent = [tag, self.clock, count + 1];
             } else {
                 distances.add(0);
                 by_frequency += 2.0;
@@ -130,7 +125,7 @@ impl ColumnCost {
                 new_plain.add(value.wrapping_sub(least) as i64);
                 new_steps.add(value.wrapping_sub(previous_new) as i64);
                 (previous_new, new_len) = (value, new_len + specimen.len);
-                *recent = Recent { tag, at: self.clock, count: 1 };
+                *recent = [tag, self.clock, 1];
             }
             (previous, self.clock) = (value, self.clock + 1);
         }

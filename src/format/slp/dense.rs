@@ -59,7 +59,7 @@ impl Ranges {
     /// The range of each number that has one.
     fn lookup_table(&self) -> Vec<u8> {
         let ranges = (0..=u8::MAX).zip(&self.widths);
-        ranges.flat_map(|(range, &width)| std::iter::repeat_n(range, 1 << width)).collect()
+        Vec::from_iter(ranges.map(|(range, &width)| vec![range; 1 << width])).concat()
     }
 }
 

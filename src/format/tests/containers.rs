@@ -61,7 +61,10 @@ fn gather(name: &[u8], reader: Result<Reader>, depth: Depth, files: &mut Files) 
                 && let Some(part) = reader.next()
             {
                 let Ok(block) = part.and_then(|part| part.decode()) else { return false };
-                text.extend(block.bytes().take(MOST_TEXT));
+                match block {
+                    Block::Text(plain) => text.extend(&plain[..plain.len().min(MOST_TEXT)]),
+                    grammar => text.extend(grammar.bytes().take(MOST_TEXT)),
+                }
             }
             true
         }
