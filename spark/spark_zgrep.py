@@ -4,21 +4,29 @@ Every executor needs zgrep, and the files under the same paths as the driver.
 """
 
 import argparse
+import contextlib
 import itertools
 import operator
 import os
 import re
+import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta, timezone
 from pathlib import Path
 from typing import Any, BinaryIO, NoReturn
 
-from pyspark import RDD, SparkConf, SparkContext, StorageLevel
+try:
+    from pyspark import RDD, SparkConf, SparkContext, StorageLevel
+except ImportError as missing:
+    # Python's own status would be 1, which is "no match".
+    print(f"spark_zgrep: {missing}", file=sys.stderr)
+    sys.exit(2)
 
 # The flags under which the shards' results add up to the whole.
 PASSED_FLAGS = {
@@ -36,19 +44,23 @@ PASSED_FLAGS = {
 }
 PASSED_VARIABLES = ("LC_ALL", "LC_CTYPE", "LC_COLLATE", "LANG", "TZ")
 FAILURE = "zgrep failed: "
+# Goes before a pattern while the flags are parsed. No argument can hold it.
+SHIELD = "\0"
 
 SLP_MAGIC = b"\x89SLP"
 # The input is cut into about so many tasks, each with a number of stored bytes in this range.
 USUAL_TASKS = 256
 SMALLEST_TASK, LARGEST_TASK = 64 << 10, 32 << 20
 # Output travels in chunks, and the driver fetches a page of them at a time.
-CHUNK = 1 << 20
+# PySpark holds up to 1,000 chunks in memory while it shuffles them.
+CHUNK = 256 << 10
 PAGE = 16 << 20
 
 UNITS = {"s": 1, "m": 60, "h": 3600, "d": 86400, "w": 604800}
 # The steps, origin and limits of zgrep's histograms.
 ROUND_STEPS = "1s 5s 10s 30s 1m 5m 10m 30m 1h 3h 6h 12h 1d 1w 2w 4w 52w 520w 5200w 52000w"
 SCREEN, MOST_ROWS = 50, 1_000_000
+UTC = timezone.utc
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 FIRST_MONDAY = 4 * UNITS["d"]
 
@@ -101,6 +113,8 @@ def run_task(search: Search, task: Task) -> Iterator[Chunk | Ending]:
     """Raises if zgrep fails, so that Spark drops the output and tries again."""
     command = [*search.command, b"--shard=%d/%d" % (task.shard, task.shards), b"--", task.path]
     inherited = {name: value for name, value in os.environ.items() if name not in PASSED_VARIABLES}
+    if not shutil.which(command[0]):
+        raise RuntimeError(f"{FAILURE}spark_zgrep: an executor has no {os.fsdecode(command[0])}")
     # Another attempt at the task may be running, so each writes a file of its own.
     draft = search.folder and search.folder / f".part-{task.number:05}.{os.urandom(8).hex()}"
     size = 0
@@ -232,12 +246,26 @@ def time_of(clock: bytes) -> int:
 def say(message: bytes) -> None:
     """spark-submit joins our standard error to our output, but keeps its own apart."""
     if "PYSPARK_GATEWAY_PORT" in os.environ:
-        SparkContext._ensure_initialized()
-        if SparkContext._jvm:
-            SparkContext._jvm.System.err.write(message, 0, len(message))
-            return
+        # The message may be that Java has died.
+        with contextlib.suppress(Exception):
+            SparkContext._ensure_initialized()
+            if SparkContext._jvm:
+                SparkContext._jvm.System.err.write(message, 0, len(message))
+                return
     sys.stderr.buffer.write(message)
     sys.stderr.flush()
+
+
+def notices(endings: Sequence[Ending]) -> Iterator[bytes]:
+    """Several shards of a file may give the same notice, each with its own count of lines."""
+    totals: Counter[tuple[int, bytes, bytes]] = Counter()
+    for ending in endings:
+        for line in ending.messages.splitlines(keepends=True):
+            counted = re.fullmatch(rb"(.*: warning: )(\d+)( selected before .*\n)", line)
+            before, count, after = counted.groups() if counted else (line, b"0", b"")
+            totals[ending.task.operand, before, after] += int(count)
+    for (_, before, after), total in totals.items():
+        yield b"%s%d%s" % (before, total, after) if after else before
 
 
 def search_all(context: SparkContext, search: Search, flags: argparse.Namespace) -> bool:
@@ -259,17 +287,36 @@ def search_all(context: SparkContext, search: Search, flags: argparse.Namespace)
     else:
         out.writelines(chunk.text for chunk in in_order(chunks, endings))
     out.flush()
-    # Several shards of a file may have the same notice to give.
-    for _, messages in dict.fromkeys(
-        (it.task.operand, it.messages) for it in endings if it.messages
-    ):
-        say(messages)
+    for notice in notices(endings):
+        say(notice)
     return any(ending.has_selected for ending in endings)
 
 
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise Refusal(f"{message}\n{self.format_usage().strip()}")
+
+
+def respell(arguments: Sequence[str]) -> Iterator[str]:
+    """Makes argparse read them as zgrep would."""
+    # The first two never take the next argument. And `--s` meant `--shards` before there was
+    # `--since`.
+    spellings = {"--tally": "--tally=", "--histogram": "--histogram=", "--s": "--shards"}
+    spellings |= {"--h": "--help"}
+    takes_text = re.compile(r"(?s)(-[EFPivwxaonbc]*e)(.+)?|(--(?:regexp|and|not))(?:=(.*))?")
+    rest = iter(arguments)
+    for argument in rest:
+        if argument == "--":
+            yield from map(os.path.abspath, rest)
+        elif match := takes_text.fullmatch(argument):
+            flag, text = match.group(1, 2) if match[1] else match.group(3, 4)
+            yield flag
+            # argparse would drop `--` or a leading `=`, and take `-x` for a flag.
+            yield from (
+                SHIELD + it for it in (itertools.islice(rest, 1) if text is None else [text])
+            )
+        else:
+            yield re.sub("^--s=", "--shards=", spellings.get(argument, argument))
 
 
 def parse_flags(arguments: Sequence[str]) -> argparse.Namespace:
@@ -290,12 +337,7 @@ def parse_flags(arguments: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--shards", type=int, help="tasks a file (default: by its size)")
     parser.add_argument("--zgrep", default="zgrep", help="slpgrep's zgrep on the executors")
     parser.add_argument("--master", help="the cluster's URL, unless spark-submit gives it")
-    # As in zgrep, these two never take the next argument. And `--s` meant `--shards` before
-    # there was `--since`.
-    spellings = {"--tally": "--tally=", "--histogram": "--histogram=", "--s": "--shards"}
-    spellings |= {"--h": "--help"}
-    respelled = (re.sub("^--s=", "--shards=", spellings.get(it, it)) for it in arguments)
-    flags = parser.parse_intermixed_args(list(respelled))
+    flags = parser.parse_intermixed_args(list(respell(arguments)))
     if flags.shards is not None and flags.shards < 1:
         parser.error("--shards must be at least 1")
     if flags.tally and not flags.tally.isdecimal():
@@ -324,7 +366,8 @@ def command_of(flags: argparse.Namespace) -> list[bytes]:
     elif len(flags.files) > 1:
         command.append("-H")
     values = vars(flags)
-    command += [f"--{name}={it}" for name in ("regexp", "and", "not") for it in values[name] or []]
+    for name in ("regexp", "and", "not"):
+        command += [f"--{name}={it.removeprefix(SHIELD)}" for it in values[name] or []]
     for name in ("since", "until"):
         command += [] if values[name] is None else [f"--{name}={fixed_time(values[name])}"]
     command += [] if flags.time_format is None else [f"--time-format={flags.time_format}"]
@@ -367,6 +410,10 @@ def run(arguments: Sequence[str]) -> bool:
 def main(arguments: Sequence[str]) -> int:
     try:
         return 0 if run(arguments) else 1
+    except BrokenPipeError:
+        # As under `| head`. Python would try again to flush the output as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
     except Exception as error:  # noqa: BLE001 - Python's own status would be 1, which is "no match".
         _, marker, cause = str(error).partition(f"RuntimeError: {FAILURE}")
         lines = str(error).split("\n\tat ")[0]

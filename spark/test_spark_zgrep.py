@@ -141,6 +141,42 @@ def test_a_mistyped_master_is_an_error(cluster, files):
     assert "locl[2]" in job.stderr.decode()
 
 
+def test_patterns_reach_zgrep_as_they_were_written():
+    arguments = ["--regexp=--", "-ie=a", "-e", "--tally", "-e", "", "--not", "-x", "--", "--tally"]
+    flags = spark_zgrep.parse_flags(arguments)
+    patterns = [b"--regexp=--", b"--regexp==a", b"--regexp=--tally", b"--regexp=", b"--not=-x"]
+    assert spark_zgrep.command_of(flags)[2:] == [b"-i", *patterns]
+    assert flags.files == [os.path.abspath("--tally")]
+
+
+def test_the_shards_warnings_add_up(tmp_path):
+    compress = [PROGRAMS / "slp", "compress", "--block-size", "1000", "-o", tmp_path / "log.slp"]
+    subprocess.run(compress, input=b"ok\n" * 2000 + b"2026-03-01 10:00:00 ok\n", check=True)
+    command = [bytes(PROGRAMS / "zgrep"), b"--histogram", b"ok"]
+    search, tasks = spark_zgrep.Search(command, {}, None), spark_zgrep.plan([compress[-1]], 4)
+    endings = [list(spark_zgrep.run_task(search, task))[-1] for task in tasks]
+    alone = subprocess.run([*command, compress[-1]], capture_output=True, check=True)
+    assert list(spark_zgrep.notices(endings)) == [alone.stderr] and b" 2000 " in alone.stderr
+
+
+def test_a_missing_pyspark_is_not_taken_for_no_match():
+    job = subprocess.run([sys.executable, "-IS", JOB], capture_output=True, check=False)
+    assert (job.returncode, job.stderr) == (2, b"spark_zgrep: No module named 'pyspark'\n")
+
+
+def test_a_missing_zgrep_is_named():
+    search, task = spark_zgrep.Search([b"/no/zgrep"], {}, None), spark_zgrep.Task(0, 0, b"a", 1, 1)
+    with pytest.raises(RuntimeError, match="an executor has no /no/zgrep"):
+        next(spark_zgrep.run_task(search, task))
+
+
+def test_a_reader_that_leaves_ends_the_job_quietly(cluster, files):
+    launcher = ["bash", "-o", "pipefail", "-c", '"$@" | head -c 1', "-", sys.executable]
+    arguments = ["--zgrep", PROGRAMS / "zgrep", "--shards=1", "-e", "", files[1]]
+    job = cluster(*arguments, master="local[1]", launcher=launcher)
+    assert job.returncode == 141 and b"Broken pipe" not in job.stderr, job.stderr.decode()
+
+
 def test_tasks_follow_the_sizes_of_archives(tmp_path):
     def shards(*sizes):
         for number, size in enumerate(sizes):

@@ -1,5 +1,6 @@
 //! The one error type of reading, searching and compressing.
 
+use std::sync::Arc;
 use std::{fmt, io};
 
 /// Why a pattern was refused, or an input could not be read, searched or compressed.
@@ -10,10 +11,10 @@ pub struct Error(Box<Cause>);
 
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 enum Cause {
     #[error("{}", without_errno(.0))]
-    Io(io::Error),
+    Io(Arc<io::Error>),
     #[error("{0}")]
     Damaged(String),
     #[error("{0}")]
@@ -100,21 +101,7 @@ impl Error {
 
     /// For a fault that more than one party must hear of.
     pub(crate) fn duplicate(&self) -> Self {
-        Self(Box::new(match &*self.0 {
-            Cause::Io(error) => Cause::Io(match error.raw_os_error() {
-                Some(code) => io::Error::from_raw_os_error(code),
-                None => io::Error::new(error.kind(), error.to_string()),
-            }),
-            Cause::Damaged(cause) => Cause::Damaged(cause.clone()),
-            Cause::Refused(cause) => Cause::Refused(cause.clone()),
-            Cause::OnLine(cause) => Cause::OnLine(cause.clone()),
-            Cause::Overfull(cause) => Cause::Overfull(cause),
-            Cause::Pattern { message, pattern, offset } => {
-                return Self::in_pattern(message, pattern, *offset);
-            }
-            Cause::Time(cause) => Cause::Time(cause.clone()),
-            Cause::Cancelled => Cause::Cancelled,
-        }))
+        Self(self.0.clone())
     }
 
     /// Whether nothing after it may be searched: the input could not be read, or a line judged.
@@ -156,7 +143,7 @@ impl Error {
         }
     }
 
-    /// The operating system's error, if that was the cause.
+    /// The error of the operating system, the reader or the writer, if that was the cause.
     pub fn as_io(&self) -> Option<&io::Error> {
         match &*self.0 {
             Cause::Io(error) => Some(error),
@@ -177,16 +164,19 @@ fn without_errno(error: &io::Error) -> String {
 impl From<io::Error> for Error {
     fn from(error: io::Error) -> Self {
         // One of ours that passed through a `Read` or `Write` comes back as itself.
-        error.downcast().unwrap_or_else(|error| Self(Box::new(Cause::Io(error))))
+        error.downcast().unwrap_or_else(|error| Self(Box::new(Cause::Io(error.into()))))
     }
 }
 
 impl From<Error> for io::Error {
     fn from(error: Error) -> Self {
-        match *error.0 {
-            Cause::Io(error) => error,
-            _ => io::Error::new(io::ErrorKind::InvalidData, error),
-        }
+        let Cause::Io(cause) = *error.0 else {
+            return Self::new(io::ErrorKind::InvalidData, error);
+        };
+        Arc::try_unwrap(cause).unwrap_or_else(|shared| match shared.raw_os_error() {
+            Some(code) => Self::from_raw_os_error(code),
+            None => Self::new(shared.kind(), Error(Box::new(Cause::Io(shared)))),
+        })
     }
 }
 

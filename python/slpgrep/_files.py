@@ -7,14 +7,14 @@ import errno
 import io
 import itertools
 import os
-import stat
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack
-from typing import TYPE_CHECKING, Any, Literal, overload
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, get_args, overload
 
 from . import _native
-from ._sources import PIECE, AnyPath, Readable, Writable, is_path, native_source, piece_reader
+from ._sources import PIECE, AnyPath, Readable, Writable, check_threads, is_path, piece_reader
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
@@ -22,20 +22,59 @@ if TYPE_CHECKING:
 Level = Literal["fast", "default", "best"]
 Data = bytes | bytearray | memoryview
 
+_SLP_MAGIC = b"\x89SLP"
 
-class _Decompressor(io.RawIOBase):
+
+class _Layer(io.RawIOBase):
+    """Text on top of a file's bytes. It closes the file only if it has opened it."""
+
+    def __init__(self, file: Any, mode: str) -> None:
+        self._owned, self._position = ExitStack(), 0
+        if is_path(file):
+            file = self._owned.enter_context(builtins.open(os.fspath(file), mode, buffering=0))  # noqa: SIM115
+        self._file, self.name = file, getattr(file, "name", "")
+
+    def seekable(self) -> bool:
+        """As for gzip, it can always seek forwards. Without this, UTF-16 would get no mark."""
+        return True
+
+    def tell(self) -> int:
+        return self._position
+
+
+class _Decompressor(_Layer):
     """To seek backwards, it starts again."""
 
     def __init__(self, file: Any, threads: int) -> None:
-        self._file, self._threads = file, threads
-        self._start = file.tell() if getattr(file, "seekable", bool)() else None
-        self._rewind()
+        super().__init__(file, "rb")
+        self._threads, self._start = threads, None
+        # Some formats are known only by their names, so the native part opens a file again.
+        is_named = is_path(file) and os.path.isfile(file)
+        self._path = str(Path(os.fsdecode(file)).absolute()) if is_named else None
+        with suppress(AttributeError, OSError):
+            self._start = self._file.tell()
+        self._begin()
+
+    def _begin(self) -> None:
+        job = _native.decompress(self._path or piece_reader(self._file), self._threads)
+        failure: Exception | None = None
+        first: list[bytes] = []
+        try:
+            # Once the file is open, it may be renamed or removed.
+            first = next(job) if self._path else []
+        except (OSError, ValueError) as error:
+            failure = error
+        batches = itertools.chain([first], job)
+        self._pieces: Iterator[bytes] = filter(None, itertools.chain.from_iterable(batches))
+        self._piece, self._position, self._failure = memoryview(b""), 0, failure
 
     def _rewind(self) -> None:
-        job = _native.decompress(native_source(self._file), self._threads)
-        self._pieces: Iterator[bytes] = itertools.chain.from_iterable(job)
-        self._piece, self._position = memoryview(b""), 0
-        self._failure: Exception | None = None
+        if self._start is None or not hasattr(self._file, "seek"):
+            raise io.UnsupportedOperation("the file cannot seek backwards")
+        if self._path and not os.path.samestat(os.stat(self._path), os.stat(self._file.fileno())):
+            raise OSError(f"{self._path!r} is now another file, so it cannot seek backwards")
+        self._file.seek(self._start)
+        self._begin()
 
     def _take(self, most: int) -> memoryview:
         # After an error there are no more pieces, which must not pass for the end of the text.
@@ -47,6 +86,7 @@ class _Decompressor(io.RawIOBase):
             except BaseException as error:
                 interrupted = OSError("an earlier read was interrupted")
                 self._failure = error if isinstance(error, Exception) else interrupted
+                self._pieces = iter(())
                 raise
         taken, self._piece = self._piece[:most], self._piece[most:]
         self._position += len(taken)
@@ -54,9 +94,6 @@ class _Decompressor(io.RawIOBase):
 
     def readable(self) -> bool:
         return True
-
-    def seekable(self) -> bool:
-        return os.path.isfile(self._file) if is_path(self._file) else self._start is not None
 
     def readinto(self, buffer: WriteableBuffer) -> int:
         view = memoryview(buffer).cast("B")
@@ -67,66 +104,104 @@ class _Decompressor(io.RawIOBase):
     def readall(self) -> bytes:
         return b"".join(iter(lambda: self._take(PIECE), b""))
 
-    def tell(self) -> int:
-        return self._position
-
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         while whence == io.SEEK_END and self._take(PIECE):
             pass
         goal = offset if whence == io.SEEK_SET else self._position + offset
         if goal < self._position:
-            if self._start is not None:
-                self._file.seek(self._start)
             self._rewind()
         while self._position < goal and self._take(goal - self._position):
             pass
         return self._position
 
     def close(self) -> None:
-        self._pieces = iter(())
-        super().close()
+        self._pieces, self._piece = iter(()), memoryview(b"")
+        with self._owned:
+            super().close()
 
 
-class _Compressor(io.RawIOBase):
+class _Compressor(_Layer):
     """Closing it ends the archive, unless a write has failed."""
 
-    def __init__(self, writer: _native.Writer, file: Writable, owned: ExitStack) -> None:
-        self._writer, self._file, self._owned = writer, file, owned
-        self._position, self._process, self._has_failed = 0, os.getpid(), False
+    def __init__(self, file: Any, mode: str, level: Level, threads: int) -> None:
+        self._text: bytes | None = None
+        self._process, self._has_failed = os.getpid(), False
+        super().__init__(file, mode)
+        self._batches: Iterator[list[bytes]] = _native.compress(self._give_text, level, threads)
+
+    def _give_text(self) -> bytes | None:
+        text, self._text = self._text, None
+        return text
 
     def writable(self) -> bool:
         return True
 
-    def tell(self) -> int:
-        return self._position
-
     def write(self, data: ReadableBuffer) -> int:
+        self._pass_on()
         text = bytes(memoryview(data).cast("B")[:PIECE])
-        self._writer.write(text)
-        self._pass_on(is_last=False)
-        self._position += len(text)
-        return len(text)
+        size = len(text)
+        # No call may follow: after Ctrl-C there, the buffer above would write this text again.
+        self._text = text or None
+        self._position += size
+        return size
 
-    def _pass_on(self, is_last: bool) -> None:
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        goal = offset if whence == io.SEEK_SET else self._position + offset
+        if goal < self._position:
+            raise io.UnsupportedOperation("an archive that is being written cannot seek backwards")
+        while self._position < goal:
+            self.write(bytes(min(goal - self._position, PIECE)))
+        return goal
+
+    def _pass_on(self) -> None:
+        """Writes what the compressor makes, until it wants more text or has ended."""
         if self._has_failed:
             raise OSError("the archive is incomplete after an earlier error")
-        self._has_failed = True
-        _write_all(self._file, self._writer.take(is_last))
-        self._has_failed = False
+        try:
+            for batch in self._batches:
+                if not batch:
+                    break
+                self._has_failed = True
+                _write_all(self._file, b"".join(batch))
+                self._has_failed = False
+        except Exception:
+            self._has_failed = True
+            raise
 
     def close(self) -> None:
-        if not self.closed:
+        if self.closed:
+            return
+        try:
+            # After a fork, the archive is the parent's to end.
+            if self._process == os.getpid() and hasattr(self, "_batches"):
+                self._pass_on()
+                self._text = b""
+                self._pass_on()
+        finally:
+            self._batches = iter(())
             with self._owned:
                 super().close()
-                # After a fork, the archive is the parent's to end.
-                if self._process == os.getpid():
-                    self._pass_on(is_last=True)
 
 
 def _write_all(file: Writable, data: bytes) -> None:
     while data:
         written = file.write(data)
-        data = data[written:] if isinstance(written, int) and written > 0 else b""
+        if not written and isinstance(file, io.RawIOBase):
+            raise BlockingIOError("the file object must be in blocking mode")
+        data = data[written:] if type(written) is int and written > 0 else b""
+
+
+def _check_level(level: Level) -> None:
+    if level not in get_args(Level):
+        raise ValueError("level must be 'fast', 'default' or 'best'")
+
+
+def _check_appendable(path: AnyPath) -> None:
+    """An archive after plain text, or after most other formats, could not be read back."""
+    if os.path.isfile(path) and os.access(path, os.R_OK):
+        with builtins.open(path, "rb") as file:
+            if file.read(len(_SLP_MAGIC)) not in (b"", _SLP_MAGIC):
+                raise ValueError(f"cannot append to {os.fspath(path)!r}: it is no .slp archive")
 
 
 @overload
@@ -175,21 +250,17 @@ def open(
         # Mistakes in these are found before the file is touched.
         encoding = io.text_encoding(encoding)
         io.TextIOWrapper(io.BytesIO(), encoding, errors, newline)
+    check_threads(threads)
     binary: io.BufferedReader | io.BufferedWriter
     if action == "r":
-        if is_path(file):
-            file = os.path.abspath(file)
-            # Raises now what the first read would. To open a pipe twice would lose its writer.
-            if not stat.S_ISFIFO(os.stat(file).st_mode):
-                builtins.open(file, "rb").close()
         binary = io.BufferedReader(_Decompressor(file, threads), 128 << 10)
     else:
-        writer, owned = _native.Writer(level, threads), ExitStack()
-        if is_path(file):
-            file = owned.enter_context(builtins.open(file, action + "b", buffering=0))  # noqa: SIM115
-        elif not hasattr(file, "write"):
+        _check_level(level)
+        if not is_path(file) and not hasattr(file, "write"):
             raise TypeError(f"expected a path or a file object, not {type(file).__name__}")
-        binary = io.BufferedWriter(_Compressor(writer, file, owned), PIECE)
+        if is_path(file) and action == "a":
+            _check_appendable(file)
+        binary = io.BufferedWriter(_Compressor(file, action + "b", level, threads), PIECE)
     return io.TextIOWrapper(binary, encoding, errors, newline) if kind == "t" else binary
 
 
@@ -210,6 +281,7 @@ def compress(
 
     A path that is written to must not exist, and appears only when the archive is whole.
     """
+    check_threads(threads)
     if destination is None:
         archive = io.BytesIO()
         compress(io.BytesIO(source), archive, level=level, threads=threads)
@@ -218,8 +290,13 @@ def compress(
         read = piece_reader(
             files.enter_context(builtins.open(source, "rb")) if is_path(source) else source
         )
+
+        def write_to(file: Writable) -> None:
+            for batch in _native.compress(read, level, threads):
+                _write_all(file, b"".join(batch))
+
         if not is_path(destination):
-            _copy(read, _native.Writer(level, threads), destination)
+            write_to(destination)
             return None
         path = os.fsdecode(destination)
         if os.path.lexists(path):
@@ -231,13 +308,6 @@ def compress(
         # The archive is no more readable than its source.
         mode = os.stat(source).st_mode & 0o666 if is_path(source) else 0o666
         with builtins.open(os.open(draft, os.O_WRONLY | os.O_CREAT, mode), "wb") as file:
-            _copy(read, _native.Writer(level, threads), file)
+            write_to(file)
         os.rename(draft, path)
     return None
-
-
-def _copy(read: Callable[[], bytes], writer: _native.Writer, file: Writable) -> None:
-    for piece in iter(read, b""):
-        writer.write(piece)
-        _write_all(file, writer.take(False))
-    _write_all(file, writer.take(True))

@@ -1,10 +1,10 @@
 from collections.abc import Callable
 from typing import Any, Generic, TypeAlias, TypeVar, final
 
-__all__ = ["Job", "Pattern", "Writer", "decompress"]
+__all__ = ["Job", "Pattern", "compress", "decompress"]
 
 _Item = TypeVar("_Item")
-_Source: TypeAlias = str | Callable[[], bytes]
+_Source: TypeAlias = str | Callable[[], bytes | None]
 
 @final
 class Job(Generic[_Item]):
@@ -19,10 +19,5 @@ class Pattern:
         self, source: _Source, threads: int
     ) -> Job[tuple[int, int, bytes, list[tuple[int, int]]]]: ...
 
-@final
-class Writer:
-    def __new__(cls, level: str, threads: int) -> Writer: ...
-    def write(self, text: bytes) -> None: ...
-    def take(self, is_last: bool) -> bytes: ...
-
+def compress(read: Callable[[], bytes | None], level: str, threads: int) -> Job[bytes]: ...
 def decompress(source: _Source, threads: int) -> Job[bytes]: ...

@@ -8,7 +8,7 @@ from datetime import date, datetime, timedelta, timezone
 from typing import TYPE_CHECKING, AnyStr, Generic, Literal, TypedDict
 
 from . import _native
-from ._sources import AnyPath, Readable, native_source, to_bytes
+from ._sources import AnyPath, Readable, check_threads, native_source, to_bytes
 
 if TYPE_CHECKING:
     from typing_extensions import Unpack
@@ -49,9 +49,9 @@ class Line(Generic[AnyStr]):
 
 def count(pattern: str | bytes, source: AnyPath | Readable, **options: Unpack[Options]) -> int:
     """How many lines of `source` the pattern selects. It is of the whole text, or there is none."""
-    job = _compile(pattern, options).count(native_source(source), options.get("threads", 0))
-    [[total]] = job
-    return total
+    compiled, threads = _compile(pattern, options), options.get("threads", 0)
+    # The job has no name, or the traceback that a prompt keeps would keep it at work after Ctrl-C.
+    return sum(map(sum, compiled.count(native_source(source), threads)))
 
 
 def search(
@@ -93,8 +93,7 @@ def _compile(pattern: str | bytes, options: Options) -> _native.Pattern:
         raise TypeError(f"unexpected keyword argument {name!r}")
     if not isinstance(pattern, (str, bytes)):
         raise TypeError(f"the pattern must be str or bytes, not {type(pattern).__name__}")
-    if options.get("threads", 0) < 0:
-        raise ValueError("threads must not be negative")
+    check_threads(options.get("threads", 0))
     switches = ("ignore_case", "whole_word", "whole_line", "invert")
     settings = {name: bool(options.get(name)) for name in switches} | {
         "syntax": options.get("syntax", "extended"),

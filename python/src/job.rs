@@ -3,14 +3,15 @@
 //! Those threads never enter the interpreter. They ask the waiting thread to read a file object for
 //! them, so its exceptions and Ctrl-C arrive where Python expects them.
 
-use std::io::{self, Cursor, Read};
-use std::path::PathBuf;
+use std::io::{self, Cursor, Read, Write};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 use std::{iter, mem, process, thread};
 
-use crossbeam_channel::{Receiver, RecvTimeoutError, Sender, bounded};
+use crossbeam_channel::{Receiver, Sender, bounded};
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -20,20 +21,28 @@ use slpgrep::{Error, Input, MatchedLine};
 use crate::errors::to_exception;
 
 /// How often a waiting thread looks for signals.
-pub(crate) const HEARTBEAT: Duration = Duration::from_millis(50);
+const HEARTBEAT: Duration = Duration::from_millis(50);
 const ITEMS_AHEAD: usize = 64;
+/// The most bytes in an item, so that an open file holds little memory.
+const PIECE: usize = 128 << 10;
 
 #[derive(FromPyObject)]
 pub(crate) enum Source {
     Path(PathBuf),
-    /// Called for the next bytes. It returns none at the end.
+    /// Called for the next bytes. It returns empty ones at the end, and `None` if it has none yet.
     Read(Py<PyAny>),
+}
+
+impl Source {
+    fn path(&self) -> Option<&Path> {
+        if let Self::Path(path) = self { Some(path) } else { None }
+    }
 }
 
 pub(crate) enum Item {
     Count(u64),
     Line(MatchedLine),
-    Text(Vec<u8>),
+    Bytes(Vec<u8>),
 }
 
 enum Message {
@@ -50,6 +59,21 @@ impl Outlet {
     pub(crate) fn send(&self, item: Item) -> io::Result<()> {
         self.0.send(Message::Item(item)).map_err(|_| io::ErrorKind::BrokenPipe.into())
     }
+
+    pub(crate) fn file_object(&self) -> impl Read + use<> {
+        FileObject { requests: self.0.clone(), piece: Cursor::default() }
+    }
+}
+
+impl Write for &Outlet {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let piece = &bytes[..bytes.len().min(PIECE)];
+        self.send(Item::Bytes(piece.into())).map(|()| piece.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }
 
 struct FileObject {
@@ -63,70 +87,86 @@ impl Read for FileObject {
             let (reply, piece) = bounded(1);
             let piece =
                 self.requests.send(Message::Read(reply)).ok().and_then(|()| piece.recv().ok());
-            self.piece =
-                Cursor::new(piece.ok_or_else(|| io::Error::other("an earlier read failed"))?);
+            self.piece = Cursor::new(piece.ok_or_else(|| io::Error::other("nobody listens"))?);
         }
         self.piece.read(buffer)
     }
 }
 
-/// An iterator over lists of items. To drop it ends the work.
+/// An iterator over lists of items. A list is empty when the source has no bytes yet. To drop the
+/// job ends the work.
 #[pyclass]
 pub(crate) struct Job {
     /// `None` after the end.
     messages: Option<Receiver<Message>>,
     /// What came after the items that were handed out last.
     held: Option<Message>,
+    /// Where the bytes go that were asked for and are not yet given.
+    asked: Option<Sender<Vec<u8>>>,
     source: Source,
     is_dropped: Arc<AtomicBool>,
     process: u32,
 }
 
 impl Job {
-    pub(crate) fn start(
+    pub(crate) fn on_input(
         source: Source,
         threads: usize,
         work: impl FnOnce(Input, &Outlet) -> Result<(), Error> + Send + 'static,
     ) -> PyResult<Self> {
+        let path = source.path().map(Path::to_owned);
+        Self::start(source, move |outlet, is_dropped| {
+            let input =
+                path.map_or_else(|| Input::from_reader(outlet.file_object()), Input::open)?;
+            work(input.threads(threads).cancel_on(is_dropped), outlet)
+        })
+    }
+
+    pub(crate) fn start(
+        source: Source,
+        work: impl FnOnce(&Outlet, Arc<AtomicBool>) -> Result<(), Error> + Send + 'static,
+    ) -> PyResult<Self> {
         let ((sender, messages), is_dropped) = (bounded(ITEMS_AHEAD), Arc::<AtomicBool>::default());
-        let path = if let Source::Path(path) = &source { Some(path.clone()) } else { None };
-        let flag = is_dropped.clone();
+        let (outlet, flag) = (Outlet(sender), is_dropped.clone());
         thread::Builder::new().spawn(move || {
-            let input = match path {
-                Some(path) => Input::open(path),
-                None => Input::from_reader(FileObject {
-                    requests: sender.clone(),
-                    piece: Cursor::default(),
-                }),
-            };
-            let outlet = Outlet(sender);
+            // The thread that reads has a sender too, so a panic would not close the channel.
+            let result = catch_unwind(AssertUnwindSafe(|| work(&outlet, flag)));
             let result =
-                input.and_then(|input| work(input.threads(threads).cancel_on(flag), &outlet));
+                result.unwrap_or_else(|_| Err(io::Error::other("slpgrep panicked").into()));
             let _ = outlet.0.send(Message::End(result));
         })?;
         Ok(Self {
             messages: Some(messages),
             held: None,
+            asked: None,
             source,
             is_dropped,
             process: process::id(),
         })
     }
 
+    /// `None` after the end, and while the source has no bytes and nothing else is ready.
     fn wait(&mut self, py: Python) -> PyResult<Option<Message>> {
         if self.process != process::id() {
-            return Err(forked());
+            return Err(PyRuntimeError::new_err(
+                "this search or file was opened before a fork, and cannot be used after it",
+            ));
         }
         let Some(messages) = &self.messages else { return Ok(None) };
         while self.held.is_none() {
             py.check_signals()?;
-            self.held = match py.detach(|| messages.recv_timeout(HEARTBEAT)) {
-                Ok(message) => Some(message),
-                Err(RecvTimeoutError::Timeout) => None,
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Err(PyRuntimeError::new_err("slpgrep panicked"));
+            // A read may wait for long, so what is ready goes first.
+            if let (Some(reply), Source::Read(read)) = (&self.asked, &self.source)
+                && messages.is_empty()
+            {
+                let piece = read.bind(py).call0()?;
+                if piece.is_none() {
+                    break;
                 }
-            };
+                let _ = reply.send(piece.cast::<PyBytes>()?.as_bytes().into());
+                self.asked = None;
+            }
+            self.held = py.detach(|| messages.recv_timeout(HEARTBEAT)).ok();
         }
         Ok(self.held.take())
     }
@@ -157,8 +197,8 @@ impl Job {
 
     fn __next__(&mut self, py: Python) -> PyResult<Option<Vec<Py<PyAny>>>> {
         while let Some(message) = self.wait(py)? {
-            match (message, &self.source) {
-                (Message::Item(item), _) => {
+            match message {
+                Message::Item(item) => {
                     return self
                         .gather(item)
                         .into_iter()
@@ -166,19 +206,14 @@ impl Job {
                         .collect::<PyResult<_>>()
                         .map(Some);
                 }
-                (Message::Read(reply), Source::Read(read)) => {
-                    let _ = reply.send(read.bind(py).call0()?.cast::<PyBytes>()?.as_bytes().into());
-                }
-                (Message::Read(_), Source::Path(_)) => {}
-                (Message::End(result), source) => {
-                    let path =
-                        if let Source::Path(path) = source { Some(path.as_path()) } else { None };
-                    self.messages = None;
-                    result.map_err(|error| to_exception(py, &error, path))?;
+                Message::Read(reply) => self.asked = Some(reply),
+                Message::End(result) => {
+                    (self.messages, self.asked) = (None, None);
+                    result.map_err(|error| to_exception(py, &error, self.source.path()))?;
                 }
             }
         }
-        Ok(None)
+        Ok(self.messages.is_some().then(Vec::new))
     }
 
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
@@ -191,21 +226,15 @@ impl Drop for Job {
         self.is_dropped.store(true, Ordering::Relaxed);
         // A thread that the fork left behind may have held a channel's lock.
         if self.process != process::id() {
-            mem::forget((self.messages.take(), self.held.take()));
+            mem::forget((self.messages.take(), self.held.take(), self.asked.take()));
         }
     }
-}
-
-pub(crate) fn forked() -> PyErr {
-    PyRuntimeError::new_err(
-        "this search or file was opened before a fork, and cannot be used after it",
-    )
 }
 
 fn to_python(py: Python, item: Item) -> PyResult<Py<PyAny>> {
     match item {
         Item::Count(count) => count.into_py_any(py),
-        Item::Text(text) => PyBytes::new(py, &text).into_py_any(py),
+        Item::Bytes(bytes) => PyBytes::new(py, &bytes).into_py_any(py),
         Item::Line(line) => {
             let spans = Vec::from_iter(line.spans().iter().map(|span| (span.start, span.end)));
             (line.number(), line.offset(), PyBytes::new(py, line.bytes()), spans).into_py_any(py)

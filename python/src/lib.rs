@@ -2,17 +2,16 @@
 
 mod errors;
 mod job;
-mod writer;
 
-use std::io::{self, Write};
+use std::io;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
-use slpgrep::Syntax;
+use slpgrep::{Level, Syntax, Writer};
 
 use self::errors::to_exception;
-use self::job::{Item, Job, Outlet, Source};
+use self::job::{Item, Job, Source};
 
 /// How patterns are read. Python gives it as a dictionary.
 #[derive(FromPyObject)]
@@ -68,39 +67,47 @@ impl Pattern {
     /// Its one item is the count.
     fn count(&self, source: Source, threads: usize) -> PyResult<Job> {
         let pattern = self.0.clone();
-        Job::start(source, threads, move |input, outlet| {
+        Job::on_input(source, threads, move |input, outlet| {
             Ok(outlet.send(Item::Count(pattern.count(input)?))?)
         })
     }
 
     fn lines(&self, source: Source, threads: usize) -> PyResult<Job> {
         let pattern = self.0.clone();
-        Job::start(source, threads, move |input, outlet| {
+        Job::on_input(source, threads, move |input, outlet| {
             pattern.lines(input).try_for_each(|line| Ok(outlet.send(Item::Line(line?))?))
         })
     }
 }
 
-/// Its items are the pieces of the text.
+/// Its items are the pieces of the text. The first is empty, and tells that the input is open.
 #[pyfunction]
 fn decompress(source: Source, threads: usize) -> PyResult<Job> {
-    Job::start(source, threads, |input, outlet| input.decompress(TextOutlet(outlet)))
+    Job::on_input(source, threads, |input, outlet| {
+        outlet.send(Item::Bytes(Vec::new()))?;
+        input.decompress(outlet)
+    })
 }
 
-struct TextOutlet<'a>(&'a Outlet);
-
-impl Write for TextOutlet<'_> {
-    fn write(&mut self, text: &[u8]) -> io::Result<usize> {
-        self.0.send(Item::Text(text.into())).map(|()| text.len())
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
+/// Its items are the pieces of the archive. It is a job because the library's writer can keep a
+/// call waiting for seconds, which would be deaf to Ctrl-C.
+#[pyfunction]
+fn compress(read: Py<PyAny>, level: &str, threads: usize) -> PyResult<Job> {
+    let level = match level {
+        "fast" => Level::Fast,
+        "default" => Level::Default,
+        "best" => Level::Best,
+        _ => return Err(PyValueError::new_err("level must be 'fast', 'default' or 'best'")),
+    };
+    Job::start(Source::Read(read), move |outlet, _| {
+        let mut writer = Writer::new(outlet, level).threads(threads);
+        io::copy(&mut outlet.file_object(), &mut writer)?;
+        writer.finish().map(drop)
+    })
 }
 
 #[pymodule]
 mod _native {
     #[pymodule_export]
-    use super::{Job, Pattern, decompress, writer::Writer};
+    use super::{Job, Pattern, compress, decompress};
 }

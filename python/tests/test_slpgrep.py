@@ -8,6 +8,7 @@ import os
 import pickle
 import re
 import signal
+import tarfile
 import threading
 import time
 from datetime import date, datetime, timedelta
@@ -129,6 +130,74 @@ def test_open_reads_and_seeks_as_gzip_does(archive):
         assert [line[:-1] for line in file] == LINES
 
 
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-32", "utf-8-sig"])
+def test_open_writes_the_text_that_gzip_does(tmp_path, encoding):
+    def tour(module):
+        with module.open(tmp_path / "new", "wt", encoding=encoding, newline="\r\n") as file:
+            steps = [file.write("é\n"), file.tell(), file.name, file.buffer.seek(40)]
+        return [*steps, module.open(tmp_path / "new").read()]
+
+    assert tour(slpgrep) == tour(gzip)
+
+
+def test_an_open_file_is_not_mistaken_for_what_takes_its_name(archive):
+    with slpgrep.open(archive) as file:
+        archive.unlink()
+        archive.write_bytes(b"other")
+        assert file.read() == TEXT
+        with pytest.raises(OSError, match="another file"):
+            file.seek(0)
+
+
+def test_open_reads_and_skips_in_a_stream(archive):
+    with tarfile.open(fileobj=(packed := io.BytesIO()), mode="w") as tar:
+        tar.add(archive)
+    with tarfile.open(fileobj=io.BytesIO(packed.getvalue()), mode="r|") as tar:
+        file = slpgrep.open(tar.extractfile(tar.next()))
+        assert (file.seek(150_000), file.read()) == (150_000, TEXT[150_000:])
+
+
+def test_odd_file_objects_lose_nothing():
+    class Affirming(io.BytesIO):
+        def write(self, data):
+            return bool(super().write(data))
+
+    class Stingy(io.RawIOBase):
+        room, taken = 1 << 30, b""
+
+        def write(self, data):
+            self.taken += (part := data[: min(100, self.room)])
+            return len(part) or None
+
+    class Stopping:
+        def read(self, size):
+            raise StopIteration
+
+    slpgrep.compress(io.BytesIO(TEXT), affirming := Affirming())
+    slpgrep.compress(io.BytesIO(TEXT), stingy := Stingy())
+    assert affirming.getvalue() == stingy.taken == slpgrep.compress(TEXT)
+    stingy.room = 0
+    with pytest.raises(BlockingIOError), slpgrep.open(stingy, "w") as file:
+        file.write(b"a")
+    with pytest.raises(RuntimeError, match="StopIteration"):
+        slpgrep.open(Stopping()).read()
+    with open((ends := os.pipe())[0], "rb") as pipe, open(ends[1], "wb"):
+        os.set_blocking(ends[0], False)
+        with pytest.raises(BlockingIOError):
+            slpgrep.count("a", pipe)
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_a_pipes_lines_come_while_it_is_open(pack):
+    with open((ends := os.pipe())[0], "rb") as pipe, open(ends[1], "wb", buffering=0) as writer:
+        lines = slpgrep.search("ell", pipe)
+        for text in ("hello", "well"):
+            writer.write(pack(f"{text}\n".encode()))
+            assert next(lines).text == text
+        writer.close()
+        assert list(lines) == []
+
+
 def test_open_writes_and_appends(tmp_path):
     path, memory = tmp_path / "new.slp", io.BytesIO()
     for target, mode in ((path, "x"), (path, "ab"), (memory, "w")):
@@ -141,7 +210,13 @@ def test_open_writes_and_appends(tmp_path):
     for mode, options in (("w", {"level": 9}), ("wt", {"encoding": "none"}), ("w+", {})):
         with pytest.raises((ValueError, TypeError, LookupError)):
             slpgrep.open(path, mode, **options)
+    with pytest.raises(ValueError, match="threads"):
+        slpgrep.open(path, "w", threads=-1)
     assert slpgrep.count("", path) == 18 * len(LINES)
+    path.write_bytes(b"plain\n")
+    with pytest.raises(ValueError, match="append"):
+        slpgrep.open(path, "a")
+    assert path.read_bytes() == b"plain\n"
 
 
 def test_compress_loses_and_exposes_nothing(tmp_path):
@@ -184,10 +259,18 @@ def test_other_threads_run_and_ctrl_c_interrupts_a_search_that_waits(tmp_path):
 
 
 @pytest.mark.skipif(not os.path.exists("/proc/self/task"), reason="needs /proc")
-def test_an_interrupted_search_leaves_no_thread():
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+def test_work_that_is_given_up_leaves_no_thread(archive):
     before = set(os.listdir("/proc/self/task"))
-    with pytest.raises(KeyboardInterrupt):
+    for source in (archive, Endless()):
+        next(slpgrep.search("", source))
+        with slpgrep.open(source) as file:
+            file.readline()
+    slpgrep.open(Endless()).close()
+    with pytest.raises(io.UnsupportedOperation), archive.open("ab") as unreadable:
+        slpgrep.compress(unreadable, io.BytesIO())
+    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+    # As at a prompt, the traceback is kept.
+    with pytest.raises(KeyboardInterrupt) as _caught:
         slpgrep.count("no such text", "/dev/urandom")
     deadline = time.monotonic() + 60
     while set(os.listdir("/proc/self/task")) - before:

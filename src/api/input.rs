@@ -47,16 +47,19 @@ impl Input {
         Reader::open(path.as_ref(), None).map(Self::new)
     }
 
-    /// Takes a file's bytes from memory.
+    /// Takes a file's bytes from memory. With no name to go by, brotli and a RePair pair are not
+    /// recognised.
     pub fn from_bytes(bytes: impl Into<Vec<u8>>) -> Result<Self> {
         Reader::from_bytes(bytes.into().into(), None).map(Self::new)
     }
 
     /// Takes a file's bytes as they come, and waits for enough of them to tell its format.
     ///
-    /// A search calls `reader` from a thread of its own, a little ahead of its needs. If the search
-    /// ends early, that thread drops `reader` once the current `read` returns. A `read` that is
-    /// `Interrupted` is tried again; any other error, or a panic, ends the input with an error.
+    /// From here on, a thread of its own calls `reader`, a little ahead of what is needed, and what
+    /// has come is not kept waiting for more. If the work ends early, that thread drops `reader`
+    /// once the current `read` returns. A `read` that is `Interrupted` is tried again; any other
+    /// error, or a panic, ends the input with an error. With no name to go by, brotli and a RePair
+    /// pair are not recognised.
     ///
     /// ```
     /// let input = slpgrep::Input::from_reader(std::io::Cursor::new("a\nb\na\n"))?;
@@ -67,8 +70,9 @@ impl Input {
         Reader::from_reader(reader).map(Self::new)
     }
 
-    /// Works on this input with so many threads; 0, as at first, is one for each core. A stream
-    /// may take one more to read it. The results do not depend on the number.
+    /// Works on this input with up to so many threads; 0, as at first, is one for each core. A stream
+    /// may take more to read it, and to decompress a grammar takes only the caller's. The results do
+    /// not depend on the number.
     #[must_use]
     pub fn threads(self, count: usize) -> Self {
         Self { threads: thread_count(count), ..self }

@@ -169,6 +169,37 @@ fn errors_tell_their_kind_their_source_and_their_place() {
 }
 
 #[test]
+fn a_readers_own_error_comes_back_in_every_format() {
+    let (pattern, text) = (Pattern::new("GET").unwrap(), log(3000));
+    for file in [text.clone().into_bytes(), gzip(&text), slp(&text, &["--block-size=9k"])] {
+        for len in [0, 3, file.len() / 2, file.len()] {
+            let input = || {
+                let failing = Calls(|_: &mut [u8]| Err(io::Error::other(std::fmt::Error)));
+                Input::from_reader(Cursor::new(file[..len].to_vec()).chain(failing))
+            };
+            let counted = input().and_then(|input| pattern.count(input)).map(drop);
+            for result in [counted, input().and_then(|input| input.decompress(io::sink()))] {
+                let error = result.unwrap_err();
+                let cause = error.as_io().and_then(io::Error::get_ref);
+                assert!(cause.is_some_and(|it| it.is::<std::fmt::Error>()), "{len}: {error:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_line_is_not_kept_waiting_by_a_reader_that_pauses() {
+    for file in [b"hello\n".to_vec(), gzip("hello\n")] {
+        let (reader, mut writer) = io::pipe().unwrap();
+        writer.write_all(&file).unwrap();
+        let mut lines = Pattern::new("ell").unwrap().lines(Input::from_reader(reader).unwrap());
+        assert_eq!(lines.next().unwrap().unwrap().bytes(), b"hello");
+        drop(writer);
+        assert!(lines.next().is_none());
+    }
+}
+
+#[test]
 fn a_file_that_shrinks_is_an_error() {
     let (dir, text) = (Scratch::new(), log(100_000));
     for file in [text.clone().into_bytes(), slp(&text[..20_000], &["--block-size=2k"]).repeat(100)]

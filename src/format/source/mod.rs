@@ -88,7 +88,10 @@ impl Source {
     }
 
     pub(crate) fn from_reader(reader: impl io::Read + Send + 'static) -> Self {
-        Self::from_supply(Stream::new(reader), None, true)
+        match Stream::start(reader) {
+            Ok(stream) => Self::from_supply(stream, None, true),
+            Err(error) => Self::new(Beyond::Failure(error.into()), None, false),
+        }
     }
 
     /// `file`'s offset stands at `start`.

@@ -1,7 +1,7 @@
 //! An input that is read in order, as its bytes come: a pipe, a device, or a small file.
 
 use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::{self, ErrorKind, Read};
 use std::time::Duration;
 
 use bytes::{Bytes, BytesMut};
@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::system;
 
 /// The room that is made when there is none left.
-pub(super) const ROOM: usize = 256 << 10;
+const ROOM: usize = 256 << 10;
 
 pub(super) struct Pipe {
     file: File,
@@ -25,20 +25,28 @@ impl Pipe {
     }
 }
 
+/// Reads once into `room`, and splits off what came.
+pub(super) fn read_piece(reader: &mut impl Read, room: &mut BytesMut) -> io::Result<Bytes> {
+    if room.is_empty() {
+        *room = BytesMut::zeroed(ROOM);
+    }
+    loop {
+        match reader.read(room) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            count => return Ok(room.split_to(count?).freeze()),
+        }
+    }
+}
+
 impl Supply for Pipe {
     fn next_piece(&mut self) -> Result<Bytes> {
-        if self.room.is_empty() {
-            self.room = BytesMut::zeroed(ROOM);
-        }
         loop {
-            match self.file.read(&mut self.room) {
-                Ok(count) => return Ok(self.room.split_to(count).freeze()),
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            match read_piece(&mut self.file, &mut self.room) {
                 // The other end of an inherited pipe may have made it non-blocking.
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
                     self.arrives_within(Duration::MAX);
                 }
-                Err(error) => return Err(error.into()),
+                piece => return Ok(piece?),
             }
         }
     }

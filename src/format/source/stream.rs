@@ -1,39 +1,48 @@
 //! The bytes of any `Read` that the library's caller gives.
 
-use std::io::{self, ErrorKind, Read};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::io::{self, Read};
+use std::time::Duration;
 
 use bytes::{Bytes, BytesMut};
+use crossbeam_channel::Select;
 
 use super::Supply;
-use super::pipe::ROOM;
+use super::pipe::read_piece;
 use crate::error::Result;
+use crate::threads::Producer;
 
-pub(super) struct Stream<R> {
-    reader: R,
-    room: BytesMut,
-}
+/// A `Read` cannot say whether it would wait, so a thread does the waiting.
+pub(super) struct Stream(Producer<io::Result<Bytes>>);
 
-impl<R> Stream<R> {
-    pub(super) fn new(reader: R) -> Self {
-        Self { reader, room: BytesMut::new() }
+impl Stream {
+    pub(super) fn start(mut reader: impl Read + Send + 'static) -> io::Result<Self> {
+        let pieces = Producer::start(2, true, move |pieces| {
+            let mut room = BytesMut::new();
+            let last = loop {
+                match read_piece(&mut reader, &mut room) {
+                    Ok(piece) if piece.is_empty() => break Ok(piece),
+                    Err(error) => break Err(error),
+                    piece => {
+                        let Ok(()) = pieces.send(piece) else { return };
+                    }
+                }
+            };
+            // Whoever has seen the end may rely on the reader being closed.
+            drop(reader);
+            let _ = pieces.send(last);
+        });
+        pieces.map(Self)
     }
 }
 
-impl<R: Read + Send> Supply for Stream<R> {
+impl Supply for Stream {
     fn next_piece(&mut self) -> Result<Bytes> {
-        if self.room.is_empty() {
-            self.room = BytesMut::zeroed(ROOM);
-        }
-        loop {
-            // Nobody waits for the thread that reads, so a panic there would pass for the end.
-            let read = catch_unwind(AssertUnwindSafe(|| {
-                self.reader.read(&mut self.room).map(|count| self.room.split_to(count).freeze())
-            }));
-            match read.unwrap_or_else(|_| Err(io::Error::other("the reader panicked"))) {
-                Err(error) if error.kind() == ErrorKind::Interrupted => {}
-                piece => return Ok(piece?),
-            }
-        }
+        Ok(self.0.items().recv().map_err(|_| io::Error::other("the reader panicked"))??)
+    }
+
+    fn arrives_within(&self, patience: Duration) -> bool {
+        let mut select = Select::new();
+        select.recv(self.0.items());
+        select.ready_timeout(patience).is_ok()
     }
 }
