@@ -1,6 +1,8 @@
 //! The lazy DFAs: the filter, which runs over many lines at once, and two that find matches in one.
 
 use std::ops::{Range, RangeInclusive};
+use std::panic::resume_unwind;
+use std::thread;
 
 use regex_automata::hybrid::LazyStateID;
 use regex_automata::hybrid::dfa::{Cache, Config, DFA};
@@ -51,7 +53,7 @@ impl Automaton {
     pub(super) fn new(filter: &Hir, terminator: u8) -> Option<Self> {
         let mut loosener = Loosener { terminator, drops_word_looks: false, has_loosened: false };
         let hir = loosener.for_many_lines(filter);
-        let nfa = thompson::Compiler::new().configure(nfa_config(terminator)).build_from_hir(&hir);
+        let nfa = compile_nfa(&hir, nfa_config(terminator));
         let prefixes = Prefilter::from_hir_prefix(MatchKind::LeftmostFirst, &hir);
         let config = DFA::config().prefilter(prefixes.filter(Prefilter::is_fast));
         let dfa = lazy_dfa(nfa.ok()?, config)?;
@@ -97,6 +99,21 @@ impl Automaton {
     }
 }
 
+pub(super) fn compile_nfa(hir: &Hir, config: thompson::Config) -> Result<NFA, String> {
+    let compile = || {
+        let nfa = thompson::Compiler::new().configure(config).build_from_hir(hir);
+        nfa.map_err(|error| error.to_string())
+    };
+    if !cfg!(debug_assertions) {
+        return compile();
+    }
+    // Unoptimised, the compiler needs more than a thread's usual stack for the deepest patterns.
+    thread::scope(|scope| {
+        let compiler = thread::Builder::new().stack_size(16 << 20).spawn_scoped(scope, compile);
+        compiler.map_err(|error| error.to_string())?.join().unwrap_or_else(|it| resume_unwind(it))
+    })
+}
+
 fn nfa_config(terminator: u8) -> thompson::Config {
     let mut looks = LookMatcher::new();
     looks.set_line_terminator(terminator);
@@ -126,7 +143,7 @@ pub(super) fn backward_dfa(hir: &Hir, terminator: u8) -> Option<DFA> {
 /// It gives up for good once its states no longer fit.
 fn optional_dfa(hir: &Hir, config: thompson::Config) -> Option<DFA> {
     let config = config.nfa_size_limit(Some(MAX_OPTIONAL_NFA_BYTES));
-    let nfa = thompson::Compiler::new().configure(config).build_from_hir(hir).ok()?;
+    let nfa = compile_nfa(hir, config).ok()?;
     lazy_dfa(nfa, DFA::config().match_kind(MatchKind::All).minimum_cache_clear_count(Some(0)))
 }
 

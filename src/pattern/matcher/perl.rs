@@ -8,6 +8,7 @@ use regex_automata::Input;
 use regex_automata::nfa::thompson::pikevm::{Cache, PikeVM};
 use regex_automata::nfa::thompson::{self, WhichCaptures};
 
+use super::automaton::compile_nfa;
 use super::starts::{StartPlan, Starts};
 use crate::error::{Error, Result};
 use crate::pattern::pcre2::Search;
@@ -137,8 +138,7 @@ impl<'a> PerlFinder<'a> {
             let config =
                 thompson::Config::new().utf8(false).which_captures(WhichCaptures::Implicit);
             let hir = filter::in_perl_order(self.tree, self.options);
-            let nfa = thompson::Compiler::new().configure(config).build_from_hir(&hir);
-            nfa.and_then(PikeVM::new_from_nfa).map_err(|error| error.to_string())
+            PikeVM::new_from_nfa(compile_nfa(&hir, config)?).map_err(|error| error.to_string())
         });
         let stand_in = stand_in.as_ref().map_err(Error::refused)?;
         let cache = self.stand_in_cache.get_or_insert_with(|| stand_in.create_cache());
