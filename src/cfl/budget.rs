@@ -42,7 +42,7 @@ pub(crate) enum Stop {
     Names,
     #[error("a word declares an encoding in which it cannot be read here; UTF-8 always can")]
     Encoding,
-    #[error("a word has declarations of its own in `<!DOCTYPE>`, which could change the DTD")]
+    #[error("a word has declarations of its own in `<!DOCTYPE>`, which could change the answer")]
     OwnDeclarations,
     #[error("the entities in one terminal expand to over 1 MiB, or nest over 64 deep")]
     Replacement,

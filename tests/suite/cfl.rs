@@ -129,6 +129,13 @@ fn what_may_mislead_draws_a_warning() {
     let buried = ask(&["balanced", "--pairs=()", "-"], r#"( S -> [ "f(" ] )"#);
     assert!(buried.status == Some(0) && buried.stderr.contains(r#""f(" counts as text"#));
 
+    let perl = ask(&["within", "-", r"\d+"], "a = 1*DIGIT");
+    assert!(perl.status == Some(1) && perl.stderr.contains(r"`\d` is a plain `d`"), "{perl:?}");
+    for (abnf, warns) in [("a = %xE9", true), ("a = %xC3.A9", false)] {
+        let ran = cfl(&Scratch::new(), &["within", "-", ".*"]).env("LC_ALL", "C.UTF-8").feed(abnf);
+        assert_eq!(ran.stderr.contains("some words are not UTF-8"), warns, "{ran:?}");
+    }
+
     let endless = r#"( S -> [ "a" S ] )"#;
     let text = "`S` has no words, so every claim about them holds; is a base case missing?";
     let warning = format!("cfl: (standard input): warning: {text}\n");

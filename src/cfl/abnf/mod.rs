@@ -66,6 +66,14 @@ struct Rule {
     is_unicode: bool,
 }
 
+impl Rule {
+    /// As in `DIGIT = <see RFC 5234>`.
+    fn is_prose(&self) -> bool {
+        let [Element::Sequence(only)] = &self.alternatives[..] else { return false };
+        self.only_extended_at.is_none() && matches!(only[..], [Element::Prose { .. }])
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Abnf {
     text: Vec<u8>,
@@ -79,7 +87,7 @@ impl Abnf {
         let text = bom::decode(source).into_owned();
         let (mut rules, first_rule) = parse::rules(&text)?;
         for (key, core) in parse::rules(CORE_RULES.as_bytes())?.0 {
-            if let Some(own) = rules.get_mut(&key) {
+            if let Some(own) = rules.get_mut(&key).filter(|own| !own.is_prose()) {
                 if own.only_extended_at.take().is_some() {
                     own.alternatives.extend(core.alternatives);
                 }

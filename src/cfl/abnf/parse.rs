@@ -12,6 +12,7 @@ use crate::cfl::syntax::{Parsed, SyntaxError, blank_len, describe_next};
 const MAX_NESTING: usize = 200;
 
 const TAB_WIDTH: usize = 8;
+const FORM_FEED: u8 = 0x0c;
 
 /// Whether a file begins, after any comments, with a name and `=`.
 pub(crate) fn looks_like_abnf(source: &[u8]) -> bool {
@@ -44,6 +45,17 @@ pub(super) fn rules(text: &[u8]) -> Parsed<(FxHashMap<String, Rule>, String)> {
     }
     rules.values_mut().for_each(|rule| rule.is_unicode = parser.greatest_value > 0xff);
     Ok((rules, first.unwrap_or_default()))
+}
+
+/// Whether the first line is the header or the footer of an RFC's page.
+fn is_page_edge(text: &[u8]) -> bool {
+    let line = text.split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
+    let has_number_after = |word: &[u8], at: usize| {
+        line[at..].strip_prefix(word).and_then(<[u8]>::first).is_some_and(u8::is_ascii_digit)
+    };
+    let last_bracket = line.iter().rposition(|&byte| byte == b'[').unwrap_or_default();
+    (has_number_after(b"RFC ", 0) || has_number_after(b"[Page ", last_bracket))
+        && !line.iter().any(|byte| b"=;\"".contains(byte))
 }
 
 #[derive(Clone)]
@@ -99,12 +111,14 @@ impl<'a> Parser<'a> {
         loop {
             let length = blank_len(self.rest());
             self.indent = match self.rest() {
-                [b';', ..] => {
+                rest if rest.starts_with(b";")
+                    || (self.indent == Some(0) && is_page_edge(rest)) =>
+                {
                     self.take_while(|byte| !b"\r\n".contains(&byte));
                     continue;
                 }
                 _ if length == 0 => return,
-                [b'\r' | b'\n', ..] => Some(0),
+                [b'\r' | b'\n' | FORM_FEED, ..] => Some(0),
                 [b'\t', ..] => self.indent.map(|indent| (indent + 1).next_multiple_of(TAB_WIDTH)),
                 _ => self.indent.map(|indent| indent + 1),
             };
@@ -199,9 +213,12 @@ impl<'a> Parser<'a> {
         } else if self.eat(b'[') {
             Element::Repetition { least: 0, most: Some(1), of: self.group(b']')?.into() }
         } else if self.eat(b'<') {
-            self.take_while(|byte| byte != b'>');
-            if !self.eat(b'>') {
-                return Err(SyntaxError::at(self.text, offset, "this `<` has no closing `>`"));
+            while !self.eat(b'>') {
+                if self.rest().is_empty() || self.is_at_rule() {
+                    return Err(SyntaxError::at(self.text, offset, "this `<` has no closing `>`"));
+                }
+                self.take_while(|byte| !b">\r\n".contains(&byte));
+                self.skip_blanks();
             }
             Element::Prose { offset }
         } else if self.eat(b'%') {

@@ -24,11 +24,11 @@ pub(crate) enum Kind {
     },
 }
 
-#[derive(PartialEq, Eq)]
 pub(crate) enum Presence {
     Optional,
     Required,
-    /// The value as it is written.
+    /// The value as it is written, here and below.
+    Defaulted(Vec<u8>),
     Fixed(Vec<u8>),
 }
 
@@ -72,8 +72,10 @@ fn read_presence(input: &mut Input) -> Parsed<Presence> {
         Ok(Presence::Required)
     } else if input.eat("#FIXED") {
         input.require_literal().map(Presence::Fixed)
-    } else if input.eat("#IMPLIED") || input.literal()?.is_some() {
+    } else if input.eat("#IMPLIED") {
         Ok(Presence::Optional)
+    } else if let Some(value) = input.literal()? {
+        Ok(Presence::Defaulted(value))
     } else {
         Err(input.expected("`#REQUIRED`, `#IMPLIED`, `#FIXED` or a quoted value"))
     }

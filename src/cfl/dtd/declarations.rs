@@ -22,8 +22,11 @@ impl Dtd {
         let (mut open_sections, mut doctype) = (0_usize, None);
         loop {
             input.skip_blanks()?;
-            let closes_doctype = doctype.is_some() && input.rest().starts_with(b"]");
-            if open_sections == 0 && (closes_doctype || input.rest().is_empty()) {
+            let has_ended = match doctype {
+                Some(_) => input.rest().starts_with(b"]"),
+                None => input.rest().is_empty(),
+            };
+            if open_sections == 0 && has_ended {
                 return Ok(doctype.flatten());
             } else if open_sections > 0 && input.eat("]]>") {
                 open_sections -= 1;

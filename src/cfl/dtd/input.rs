@@ -278,8 +278,10 @@ impl<'c> Input<'c> {
             } else if let Some((character, length)) = character_reference(rest) {
                 value.extend(character.encode_utf8(&mut [0; 4]).bytes());
                 frame.position += length;
+            } else if rest.starts_with(b"\r\n") {
+                frame.position += 1;
             } else if let [_, after @ ..] = rest {
-                let length = 1 + memchr::memchr2(b'%', b'&', after).unwrap_or(after.len());
+                let length = 1 + memchr::memchr3(b'%', b'&', b'\r', after).unwrap_or(after.len());
                 value.extend_from_slice(&rest[..length]);
                 frame.position += length;
             } else {
@@ -329,8 +331,8 @@ fn reference(text: &[u8]) -> Option<&[u8]> {
 /// The character in `&#37;` or `&#x25;`, and the length of that.
 fn character_reference(text: &[u8]) -> Option<(char, usize)> {
     let body = text.strip_prefix(b"&#")?;
-    let end = body.iter().take(12).position(|&byte| byte == b';')?;
-    let number = str::from_utf8(&body[..end]).ok()?;
+    let end = body.iter().position(|byte| !byte.is_ascii_alphanumeric())?;
+    let number = str::from_utf8(body[..=end].strip_suffix(b";")?).ok()?;
     let (digits, radix) = number.strip_prefix('x').map_or((number, 10), |digits| (digits, 16));
     Some((char::from_u32(u32::from_str_radix(digits, radix).ok()?)?, end + 3))
 }

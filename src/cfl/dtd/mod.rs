@@ -24,7 +24,7 @@ use crate::intern::Interner;
 use input::{Input, Name};
 use model::Model;
 
-const PREDEFINED: [(&str, char); 5] =
+pub(crate) const PREDEFINED: [(&str, char); 5] =
     [("lt", '<'), ("gt", '>'), ("amp", '&'), ("apos", '\''), ("quot", '"')];
 
 /// An entity that a document may refer to.

@@ -56,6 +56,10 @@ impl Grammar {
         normal::generating(self)[START as usize]
     }
 
+    pub(crate) fn has_terminal_outside_utf8(&self) -> bool {
+        self.alphabet.iter().any(|terminal| str::from_utf8(terminal).is_err())
+    }
+
     /// The same rules with another start symbol, if there is one of that name.
     pub(crate) fn starting_at(mut self, name: &[u8]) -> Option<Self> {
         let start = self.names.find(name)?;

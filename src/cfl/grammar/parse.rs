@@ -36,6 +36,9 @@ fn parse(source: &[u8], several: bool) -> Parsed<Vec<Grammar>> {
             }
             Token::Mark(b'(') => drafts.push(Draft::read(&mut lexer, &mut alphabet)?),
             Token::End if !drafts.is_empty() => break,
+            found @ Token::Name(_) if several && drafts.is_empty() => {
+                return Err(lexer.expected("`(`, a `;` comment, or `name =` for ABNF", &found));
+            }
             found => return Err(lexer.expected("`(` or a `;` comment", &found)),
         }
     }

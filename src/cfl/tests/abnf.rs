@@ -123,6 +123,10 @@ fn rules_may_be_laid_out_as_in_an_rfc() {
     assert!(looks_like_abnf(source.as_bytes()) && !looks_like_abnf(b"; a = b\n( S -> [] )"));
     let grammar = read(source).unwrap();
     assert!(accepts(&grammar, "xZ") && accepts(&grammar, "y") && !accepts(&grammar, "x"));
+    let pages = "   a = \"x\"\n\nSome, et al.   Standards Track   [Page 4]\n\x0c\n\
+        RFC 9   A Title   May 2005\n\n     / b\nb = DIGIT ; [Page 4]\nDIGIT = <see\n  RFC 5234>";
+    let grammar = read(pages).unwrap();
+    assert!(accepts(&grammar, "x") && accepts(&grammar, "7") && !accepts(&grammar, ""));
 }
 
 #[test]
@@ -132,6 +136,7 @@ fn errors_give_line_column_and_cause() {
         ("a = b", "1:5: undefined rule `b`"),
         ("a = \"x\" <words>", "1:9: prose in `< >` cannot be checked"),
         ("a = \"x\" | \"y\"", "1:9: ABNF has `/` between alternatives"),
+        ("a = <words\nb = <more>", "1:5: this `<` has no closing `>`"),
         ("a = 1#ALPHA", "1:6: `#` lists are an extension"),
         ("a = \"x\"\nA = \"y\"", "2:1: `A` is defined twice"),
         ("a = b\nb =/ \"y\"", "2:1: `b` is extended with `=/`, but never defined"),

@@ -125,6 +125,7 @@ fn errors_give_line_column_and_cause() {
         ("<!element a ANY>", "1:3: expected `ELEMENT`"),
         ("<!ELEMENT a ANY> <!-- open", "1:22: this comment is never closed"),
         ("<![INCLUDE[ <!ELEMENT a ANY>", "1:29: expected a declaration"),
+        ("<!DOCTYPE a [<!ELEMENT a ANY>", "1:30: expected a declaration"),
         ("<!ELEMENT a %m;>", "1:13: `%m;` is not declared"),
         ("<!ENTITY % m '(b;'>\n<!ELEMENT a %m;>", "2:13: in `%m;`: expected `,`"),
         ("<!ENTITY % m SYSTEM 'm.ent'>\n<!ELEMENT a %m;>", "2:13: `%m;`: cannot find \"m.ent\""),

@@ -8,7 +8,7 @@ use crate::cfl::syntax::Quoted;
 fn syntax_errors_give_line_column_and_cause() {
     for (source, expected) in [
         ("", "1:1: expected `(` or a `;` comment, found the end of the file"),
-        ("; note\nS -> []", "2:1: expected `(` or a `;` comment, found `S`"),
+        ("; note\nS -> []", "2:1: expected `(`, a `;` comment, or `name =` for ABNF, found `S`"),
         ("( )", "1:1: this grammar has no rules"),
         ("\r\n ( S -> [];\r\n", "2:2: this `(` has no closing `)`"),
         ("( S -> [\"é\" Tail] )", "1:13: undefined nonterminal `Tail`"),

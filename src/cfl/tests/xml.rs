@@ -161,6 +161,13 @@ fn what_cannot_be_read_is_not_called_valid() {
     let own = b"<!DOCTYPE p [<!ELEMENT q EMPTY>]><p><q/></p>";
     assert_eq!(judged(own), Err(Stop::OwnDeclarations.into()));
     assert_eq!(accepts(own, None), Ok(true));
+    let referring =
+        |name| accepts(format!("<!DOCTYPE p [<!ENTITY a '<b>'>]><p>&{name};</p>"), None);
+    assert_eq!(["amp", "#38"].map(referring), [Ok(true), Ok(true)]);
+    assert_eq!(referring("a"), Err(Stop::OwnDeclarations.into()));
+    let latin = |text: &[u8]| judged(&[b"<?xml version='1.0' encoding='latin1'?>", text].concat());
+    assert_eq!(latin(b"<p>caf\xe9 & x</p>"), Ok(false));
+    assert_eq!(latin(b"<caf\xe9/>"), Err(Stop::Encoding.into()));
     assert_eq!(judged(b"<p>caf\xe9</p>"), Ok(false));
     let foreign = b"<?xml version='1.0' encoding='Shift_JIS'?><p>\x82\xa0</p>";
     assert_eq!(judged(foreign), Err(Stop::Encoding.into()));
@@ -185,6 +192,21 @@ fn attributes_are_checked_only_when_asked_for() {
         let document = format!("<a {attributes}/>");
         assert_eq!(accepts(&document, Some(&strict)), Ok(valid), "{document}");
         assert_eq!(accepts(&document, Some(&plain)), Ok(true), "{document}");
+    }
+}
+
+#[test]
+fn the_values_of_entities_and_defaults_count() {
+    for (declarations, document, valid) in [
+        ("<!ENTITY e '&#00000000000060;'>", "<p>&e;</p>", false),
+        ("<!ENTITY e '&#13;&#10;'> <!ATTLIST p a CDATA #FIXED 'x  y'>", "<p a='x&e;y'/>", true),
+        ("<!ENTITY e '\r\n'> <!ATTLIST p a CDATA #FIXED 'x y'>", "<p a='x&e;y'/>", true),
+        ("<!ATTLIST p a (x|y) ' &#120;'>", "<p/>", true),
+        ("<!ATTLIST p a (x|y) 'z'>", "<p/>", false),
+        ("<!ATTLIST p a ENTITY #FIXED 'none'>", "<p/>", false),
+    ] {
+        let dtd = read_dtd(format!("<!ELEMENT p ANY> {declarations}"), true).unwrap();
+        assert_eq!(accepts(document, Some(&dtd)), Ok(valid), "{declarations}");
     }
 }
 

@@ -55,6 +55,8 @@ pub(super) struct Faults<'d> {
     patterns: Vec<Pattern>,
     pattern_numbers: FxHashMap<String, usize>,
     attribute_patterns: FxHashMap<(u32, Vec<u8>), Option<usize>>,
+    /// For each element, the attributes that it must be given.
+    needed: FxHashMap<u32, Vec<&'d [u8]>>,
     pub(super) has_identifiers: bool,
     budget: Budget,
 }
@@ -66,6 +68,7 @@ impl<'d> Faults<'d> {
             patterns: Vec::new(),
             pattern_numbers: FxHashMap::default(),
             attribute_patterns: FxHashMap::default(),
+            needed: FxHashMap::default(),
             has_identifiers: false,
             budget: budget.clone(),
         }
@@ -80,24 +83,52 @@ impl<'d> Faults<'d> {
         }
     }
 
-    fn after_name(&self, role: Role, name: Name, hearing: &mut Next) {
+    fn after_name(&mut self, role: Role, name: Name, hearing: &mut Next) -> Bounded<()> {
         let comparing = |fear, name| Suspicion::Comparing { fear, name, matched: None };
         match (role, self.dtd) {
             (Role::Doctype, _) => hearing.next.push(comparing(Fear::OtherRoot, name)),
             (Role::StartTag, Some(dtd)) => {
                 // An element that is not declared is found with the content.
                 let Some(element) = hearing.whole(&name).and_then(|it| dtd.element(it)) else {
-                    return;
+                    return Ok(());
                 };
                 hearing.next.push(Suspicion::InTag { element });
-                let attributes = dtd.attributes(element).iter();
-                for required in attributes.filter(|it| it.presence == Presence::Required) {
-                    let name = Name { bytes: required.name.to_vec(), is_cut: false };
+                if !self.needed.contains_key(&element) {
+                    let needed = self.needed_attributes(element, dtd, hearing.scanner)?;
+                    self.needed.insert(element, needed);
+                }
+                for needed in &self.needed[&element] {
+                    let name = Name { bytes: needed.to_vec(), is_cut: false };
                     hearing.next.push(comparing(Fear::MissingAttribute, name));
                 }
             }
             _ => hearing.next.push(comparing(Fear::RepeatedAttribute, name)),
         }
+        Ok(())
+    }
+
+    /// Those that are required, and those whose default is not among their own values.
+    fn needed_attributes(
+        &mut self,
+        element: u32,
+        dtd: &'d Dtd,
+        scanner: &mut Scanner,
+    ) -> Bounded<Vec<&'d [u8]>> {
+        let mut needed = Vec::new();
+        for Attribute { name, kind, presence } in dtd.attributes(element) {
+            let is_needed = match presence {
+                Presence::Optional => false,
+                Presence::Required => true,
+                Presence::Defaulted(written) | Presence::Fixed(written) => {
+                    self.has_identifiers |= matches!(kind, Kind::Identifier { .. });
+                    let Some(expression) = values_of_kind(kind, dtd) else { continue };
+                    let pattern = self.pattern(expression)?;
+                    !self.patterns[pattern].matches(&[&value_of(written, scanner)?])?
+                }
+            };
+            needed.extend(is_needed.then_some(&**name));
+        }
+        Ok(needed)
     }
 
     fn after_attribute(&mut self, element: u32, name: &Name, hearing: &mut Next) -> Bounded<()> {
@@ -145,7 +176,7 @@ impl Listener for Faults<'_> {
                 Some(state)
             }
             (Suspicion::Reading(role, name), _) => {
-                self.after_name(role, name, hearing);
+                self.after_name(role, name, hearing)?;
                 None
             }
             (Suspicion::Comparing { fear, name, matched }, _) => {
@@ -234,28 +265,37 @@ fn allowed_values(
     dtd: &Dtd,
     scanner: &mut Scanner,
 ) -> Bounded<Option<String>> {
-    if let Presence::Fixed(written) = &attribute.presence {
-        let bytes = scanner.scan(Position::IN_VALUE, written)?.1.into_iter();
-        let bytes =
-            bytes.filter_map(|it| if let Event::ValueByte(byte) = it { Some(byte) } else { None });
-        let value: Vec<u8> = bytes.collect();
-        let words = value.split(|&byte| byte == b' ').filter(|word| !word.is_empty());
-        return Ok(Some(match attribute.kind {
-            Kind::Text => literal(&value),
-            _ => format!(" *{} *", words.map(literal).collect::<Vec<_>>().join(" +")),
-        }));
-    }
+    let Presence::Fixed(written) = &attribute.presence else {
+        return Ok(values_of_kind(&attribute.kind, dtd));
+    };
+    let value = value_of(written, scanner)?;
+    let words = value.split(|&byte| byte == b' ').filter(|word| !word.is_empty());
+    Ok(Some(match attribute.kind {
+        Kind::Text => literal(&value),
+        _ => format!(" *{} *", words.map(literal).collect::<Vec<_>>().join(" +")),
+    }))
+}
+
+/// What a value in the DTD stands for.
+fn value_of(written: &[u8], scanner: &mut Scanner) -> Bounded<Vec<u8>> {
+    let events = scanner.scan(Position::IN_VALUE, written)?.1.into_iter();
+    Ok(events
+        .filter_map(|it| if let Event::ValueByte(byte) = it { Some(byte) } else { None })
+        .collect())
+}
+
+fn values_of_kind(kind: &Kind, dtd: &Dtd) -> Option<String> {
     let [first, later] = name_classes(true);
     let one_of = |names: &mut dyn Iterator<Item = &[u8]>| {
         names.fold("[a&&b]".to_owned(), |choice, name| choice + "|" + &literal(name))
     };
-    let (word, is_list) = match attribute.kind {
-        Kind::Text => return Ok(None),
+    let (word, is_list) = match *kind {
+        Kind::Text => return None,
         Kind::OneOf(ref names) => (one_of(&mut names.iter().map(|name| &**name)), false),
         Kind::Token { is_list } => (format!("{later}+"), is_list),
         Kind::Identifier { is_list } => (format!("{first}{later}*"), is_list),
         Kind::Entity { is_list } => (one_of(&mut dtd.unparsed_entities()), is_list),
     };
     let more = if is_list { format!("(?: +(?:{word}))*") } else { String::new() };
-    Ok(Some(format!(" *(?:{word}){more} *")))
+    Some(format!(" *(?:{word}){more} *"))
 }

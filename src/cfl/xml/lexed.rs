@@ -70,7 +70,6 @@ pub(super) struct Lexed<'a, L: Listener> {
     pub(super) listener: L,
     alphabet: &'a Alphabet,
     scanner: Scanner<'a, 'a>,
-    has_dtd: bool,
     states: Vec<(Position, L::State)>,
     numbers: FxHashMap<(Position, L::State), u32>,
     /// The names that run on from one terminal into another, and how many there may be.
@@ -94,7 +93,6 @@ impl<'a, L: Listener> Lexed<'a, L> {
             listener,
             alphabet,
             scanner: Scanner::new(dtd, syntax),
-            has_dtd: dtd.is_some(),
             states: vec![start.clone()],
             numbers: FxHashMap::from_iter([(start, 0)]),
             joined_names: FxHashSet::default(),
@@ -155,7 +153,7 @@ impl<L: Listener> Machine for Lexed<'_, L> {
             for state in states.drain(..) {
                 match event {
                     Event::Unreadable(why) => hearing.doubt(Undecided::Unreadable(why.to_owned())),
-                    Event::OwnDeclaration if self.has_dtd => hearing.doubt(Stop::OwnDeclarations),
+                    Event::OwnDeclaration => hearing.doubt(Stop::OwnDeclarations),
                     _ => self.listener.hear(state, event, &mut hearing)?,
                 }
             }

@@ -8,7 +8,7 @@ use super::number::Number;
 use super::syntax::Syntax;
 use crate::bom;
 use crate::cfl::budget::{Bounded, Stop};
-use crate::cfl::dtd::{Dtd, General};
+use crate::cfl::dtd::{Dtd, General, PREDEFINED};
 
 /// The most replacement text for one terminal, and how deep its references may nest.
 const MAX_REPLACEMENT: usize = 1 << 20;
@@ -47,7 +47,7 @@ pub(super) enum Event<'d> {
     Blank,
     /// A declared entity's text follows.
     Reference,
-    /// The document declares something in its own `<!DOCTYPE>`.
+    /// The answer may depend on what the document declares in its own `<!DOCTYPE>`.
     OwnDeclaration,
     /// A reference that is not allowed.
     Fault,
@@ -99,6 +99,7 @@ enum Reference {
 pub(super) struct Position {
     mode: Mode,
     is_in_subset: bool,
+    has_declarations: bool,
     reference: Option<Reference>,
 }
 
@@ -107,7 +108,7 @@ impl Position {
     pub(super) const IN_VALUE: Self = Self::at(Mode::Value { quote: NO_QUOTE, is_after_cr: false });
 
     const fn at(mode: Mode) -> Self {
-        Self { mode, is_in_subset: false, reference: None }
+        Self { mode, is_in_subset: false, has_declarations: false, reference: None }
     }
 }
 
@@ -207,7 +208,7 @@ impl<'s, 'd> Scanner<'s, 'd> {
             (Mode::Bang, b'-') => Mode::BangDash,
             (Mode::Bang, b'[') => self.emit(Event::Text, until(b']', 2)),
             (Mode::Bang, b'D') => Mode::DoctypeKeyword,
-            (Mode::Bang, _) => self.emit(Event::OwnDeclaration, declaration),
+            (Mode::Bang, _) => self.note_declaration(declaration),
             (Mode::BangDash, _) => self.emit(Event::Blank, until(b'-', 2)),
             (Mode::Until { needed, seen, .. }, b'>') if seen == needed => between,
             (Mode::Until { closer, needed, seen }, _) => {
@@ -232,7 +233,9 @@ impl<'s, 'd> Scanner<'s, 'd> {
             (Mode::Tag { .. }, _) if is_space || byte == b'=' => mode,
             (Mode::Tag { .. }, _) => self.begin_name(Role::Attribute, byte),
             (Mode::Value { quote, is_after_cr }, _) => {
-                let next = Mode::Value { quote, is_after_cr: byte == b'\r' };
+                // An entity's line ends were settled when it was declared.
+                let may_begin_line_end = byte == b'\r' && self.replacing.is_empty();
+                let next = Mode::Value { quote, is_after_cr: may_begin_line_end };
                 match byte {
                     b'&' => self.begin_reference(next),
                     b'\n' if is_after_cr => next,
@@ -254,13 +257,19 @@ impl<'s, 'd> Scanner<'s, 'd> {
                 self.position.is_in_subset = true;
                 Mode::Subset
             }
-            (Mode::Subset, b'%') => self.emit(Event::OwnDeclaration, mode),
+            (Mode::Subset, b'%') => self.note_declaration(mode),
             (Mode::Subset, b']') => {
                 self.position.is_in_subset = false;
                 declaration
             }
             (Mode::DoctypeKeyword | Mode::Declaration { .. } | Mode::Subset, _) => mode,
         }
+    }
+
+    /// Without a DTD for it to change, a declaration matters only to references.
+    fn note_declaration(&mut self, next: Mode) -> Mode {
+        self.position.has_declarations = true;
+        if self.dtd.is_some() { self.emit(Event::OwnDeclaration, next) } else { next }
     }
 
     fn begin_name(&mut self, role: Role, byte: u8) -> Mode {
@@ -277,7 +286,14 @@ impl<'s, 'd> Scanner<'s, 'd> {
             Reference::Name(_) if byte == b'#' => Reference::Number(Number::EMPTY),
             Reference::Name(mut name) => {
                 name.push(byte);
-                match self.dtd.is_some_and(|dtd| dtd.has_entity_beginning(&name)) {
+                let matters = match self.dtd {
+                    Some(dtd) => dtd.has_entity_beginning(&name),
+                    None => {
+                        self.position.has_declarations
+                            && predefined().any(|it| it.starts_with(&name))
+                    }
+                };
+                match matters {
                     true => Reference::Name(name),
                     false => Reference::OtherName,
                 }
@@ -299,6 +315,7 @@ impl<'s, 'd> Scanner<'s, 'd> {
                 }
                 Some(General::Unparsed) => self.events.push(Event::Fault),
                 Some(General::Unreadable(message)) => self.events.push(Event::Unreadable(message)),
+                None if predefined().any(|it| it == name) => self.character(None),
                 None => self.other_entity(),
             },
             Reference::OtherName => self.other_entity(),
@@ -309,6 +326,8 @@ impl<'s, 'd> Scanner<'s, 'd> {
     fn other_entity(&mut self) {
         if self.dtd.is_some_and(Dtd::has_attributes) {
             self.events.push(Event::Fault);
+        } else if self.position.has_declarations {
+            self.events.push(Event::OwnDeclaration);
         } else {
             self.character(None);
         }
@@ -352,6 +371,10 @@ impl<'s, 'd> Scanner<'s, 'd> {
         }
         Ok(())
     }
+}
+
+fn predefined() -> impl Iterator<Item = &'static [u8]> {
+    PREDEFINED.into_iter().map(|(name, _)| name.as_bytes())
 }
 
 fn closes_what_it_opens(events: &[Event<'_>]) -> bool {

@@ -65,7 +65,7 @@ impl Syntax {
     }
 
     /// Whether a word that does not match could be right in the encoding that it declares.
-    fn may_be_misread(&self, witness: &Witness) -> Bounded<bool> {
+    fn may_be_misread(&mut self, witness: &Witness) -> Bounded<bool> {
         let bytes = || witness.terminals().flatten().copied();
         let is_ascii = witness.is_spelled_out() && bytes().all(|byte| byte.is_ascii());
         let front: Vec<u8> = bytes().take(1 << 12).collect();
@@ -73,6 +73,11 @@ impl Syntax {
             let declaration = declaration(&pseudo_attribute("encoding", encodings));
             Pattern::new(&format!("{declaration}(?s-u:.*)"), &self.budget)?.matches(&[&front])
         };
+        if witness.is_spelled_out() && declares(FULL_ENCODINGS)? {
+            // Where a letter would not do, no other character would.
+            let as_letters = bytes().map(|byte| if byte.is_ascii() { byte } else { b'a' });
+            return self.document.matches(&[&as_letters.collect::<Vec<_>>()]);
+        }
         let known = format!("{UTF_8}|(?i-u:utf-(?:16|32))");
         let known =
             if is_ascii { [&known, FULL_ENCODINGS, OTHER_ENCODINGS].join("|") } else { known };

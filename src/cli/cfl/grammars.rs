@@ -107,8 +107,7 @@ impl Files<'_> {
             Some(number) => Err(format!("it has no grammar {number}; the last is {count}")),
         };
         let rules = rules.map_err(|cause| fault(path, cause))?;
-        let has_odd_terminal = matches!(rules, Rules::Ours(grammar)
-            if grammar.alphabet.iter().any(|terminal| str::from_utf8(terminal).is_err()));
+        let has_odd_terminal = matches!(rules, Rules::Ours(it) if it.has_terminal_outside_utf8());
         let stray_byte = non_utf8.take_if(|_| for_regex && has_odd_terminal);
         self.warn_of_encoding(path, non_utf8);
         let mut grammar = self.started(path, rules, source.start.as_deref())?;

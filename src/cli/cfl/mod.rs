@@ -3,6 +3,7 @@
 mod args;
 mod blocks;
 mod grammars;
+mod idioms;
 mod input;
 mod questions;
 mod report;

@@ -8,6 +8,7 @@ use super::Failure;
 use super::args::{Disjointness, Matching, Question, Validity, Words};
 use super::blocks::LiftedAs;
 use super::grammars::{Chosen, Language};
+use super::idioms::find_perl_idiom;
 use super::input::{self, File, Files, is_utf8_locale};
 use super::report::{Answer, Report};
 use super::warnings::Warnings;
@@ -18,7 +19,7 @@ use crate::cfl::conforms;
 use crate::cfl::containment::Futures;
 use crate::cfl::disjoint::{self, Refinement, Separation};
 use crate::cfl::dtd::{Catalogs, Dtd};
-use crate::cfl::grammar::{Alphabet, Normal};
+use crate::cfl::grammar::{Alphabet, Grammar, Normal};
 use crate::cfl::regular::{self, Regex, RegexError};
 use crate::cfl::syntax::Excerpt;
 use crate::cfl::xml::{self, Judgement, Undecided};
@@ -33,6 +34,7 @@ pub(super) fn answer(question: &Question, warnings: &Warnings, budget: &Budget) 
         Question::Balanced { words, pairs } => balanced(words, pairs.as_ref(), files, budget)?,
         Question::Valid(validity) => valid(validity, files, budget)?,
         Question::Subset { inner, outer } => {
+            [inner, outer].into_iter().for_each(|source| warn_of_idioms(source, warnings));
             regular::find_outside(&regex(inner, budget)?, &regex(outer, budget)?)?.into()
         }
         Question::Conforms { automaton, spec } => return conforms(automaton, spec, files, budget),
@@ -43,6 +45,22 @@ pub(super) fn answer(question: &Question, warnings: &Warnings, budget: &Budget) 
 
 fn regex(source: &OsStr, budget: &Budget) -> Outcome<Regex> {
     Ok(Regex::new(source.as_encoded_bytes(), is_utf8_locale(), budget)?)
+}
+
+fn warn_of_idioms(source: &OsStr, warnings: &Warnings) {
+    if let Some(idiom) = find_perl_idiom(source.as_encoded_bytes()) {
+        let text = format_args!("{idiom}, as the syntax is that of `grep -E` and not Perl's");
+        warnings.add(format_args!("`{}`", Excerpt(source.as_encoded_bytes())), text);
+    }
+}
+
+/// Terminals that are not UTF-8 may still always join into text that is.
+fn has_word_outside_utf8(grammar: &Grammar, budget: &Budget) -> Outcome<bool> {
+    if !grammar.has_terminal_outside_utf8() {
+        return Ok(false);
+    }
+    let any_text = Regex::new(b".*", true, budget)?;
+    Ok(regular::find_unmatched(&Normal::new(grammar, budget)?, &any_text, budget)?.is_some())
 }
 
 impl From<RegexError> for Failure {
@@ -62,6 +80,7 @@ fn operands<'a>(
 ) -> Outcome<(Language<'a>, Regex)> {
     let language = files.language(&matching.words, matching.regex.is_some())?;
     let source = matching.regex.as_deref().unwrap_or_default();
+    warn_of_idioms(source, files.warnings);
     let regex = match (&language, &matching.automaton) {
         (_, Some(path)) => {
             let mut labels = Alphabet::new();
@@ -82,6 +101,10 @@ fn operands<'a>(
             return Err(input::located(&matching.words.source.file, error));
         }
         (Language::Grammar(Chosen { grammar, .. }), None) => {
+            if is_utf8_locale() && has_word_outside_utf8(grammar, budget)? {
+                let text = "some words are not UTF-8, so not even `.*` matches them; use LC_ALL=C";
+                files.warnings.add(input::name(&matching.words.source.file), text);
+            }
             let source = source.as_encoded_bytes();
             Regex::for_words_over(&grammar.alphabet, source, is_utf8_locale(), budget)?
         }
