@@ -117,7 +117,7 @@ fn read_or(path: Option<&Path>, default: &str) -> Result<String> {
 fn run(flags: Flags) -> Result<()> {
     let target = Path::new(env!("CARGO_TARGET_TMPDIR"));
     let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs");
-    let page = docs.join("performance.md");
+    let page = docs.join("measurements.md");
     let mut suites = SUITES.to_vec();
     suites
         .retain(|suite| flags.suites.is_empty() || flags.suites.iter().any(|name| name == suite.0));

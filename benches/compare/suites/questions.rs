@@ -40,7 +40,7 @@ pub fn run(bench: &Bench) -> Result<String> {
         "`--records`",
         "`--tally -o`",
         "`--histogram`, a word",
-        "One on most lines",
+        "`--histogram`, most lines",
     ];
     let [mut ratios, mut times] =
         [title + ", against the peer", "The same in ms: ours, the peer's".into()]
