@@ -7,15 +7,14 @@ use std::time::Instant;
 
 use fastrand::Rng;
 
-const LEAST_CASES: u64 = 2000;
-
 /// Runs `case` on seed after seed, and names the seed on which it panics.
 ///
 /// It tells whether its mutant was accepted. Unless some are and some are not, the test fails.
 pub(crate) fn run_cases(name: &str, case: impl Fn(&mut Rng) -> bool) {
     let seconds = std::env::var("SLPGREP_FUZZ_SECONDS").map_or(0, |text| text.parse().unwrap());
+    let least_cases = crate::cases::cases(2000);
     let (start, mut cases, mut accepted) = (Instant::now(), 0, 0);
-    while cases < LEAST_CASES || start.elapsed().as_secs() < seconds {
+    while cases < least_cases || start.elapsed().as_secs() < seconds {
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| case(&mut Rng::with_seed(cases))));
         accepted += u64::from(outcome.unwrap_or_else(|_| panic!("{name}: seed {cases}")));
         cases += 1;

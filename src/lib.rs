@@ -30,6 +30,8 @@
 
 // A module imports only from the groups above its own; docs/architecture.md has the picture.
 mod bom;
+#[cfg(test)]
+mod cases;
 mod error;
 mod escape;
 #[cfg(test)]

@@ -1,5 +1,7 @@
 //! Tests that run the programs, in one binary so that they link once.
 
+#[path = "../../src/cases.rs"]
+mod cases;
 mod cfl;
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 mod injected;

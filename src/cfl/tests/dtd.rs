@@ -131,7 +131,7 @@ fn errors_give_line_column_and_cause() {
         ("<!ENTITY % m SYSTEM 'm.ent'>\n<!ELEMENT a %m;>", "2:13: `%m;`: cannot find \"m.ent\""),
         ("<!ENTITY % m '&#37;m;'>\n%m;", "2:1: in `%m;`: `%m;` refers to itself"),
     ] {
-        let error = read_dtd(&source, false).err().unwrap().to_string();
+        let error = read_dtd(source, false).err().unwrap().to_string();
         assert!(error.starts_with(expected), "{source:?}: {error}");
     }
 }

@@ -6,10 +6,9 @@ use std::process::{Command, Output};
 
 use super::generate::Case;
 use super::{locale, options, printed, selected};
+use crate::cases::{cases, seeds};
 use crate::pattern::{Pattern, Syntax};
 use crate::skip::skip;
-
-const DEFAULT_CASES: u64 = 400;
 
 /// `None` if grep crashed or would not end, as happens with a few patterns.
 fn grep(case: &Case, text: &[u8], output_flags: &str) -> Option<Output> {
@@ -103,14 +102,11 @@ fn compare_all(make: fn(u64) -> Case, difference: fn(&Case) -> Option<String>) {
             "it needs GNU grep 3.8 with -P, and the locales C.utf8, en_US.UTF-8 and tr_TR.UTF-8",
         );
     }
-    let setting = |name, default| std::env::var(name).map_or(default, |n| n.parse().unwrap());
-    let first = setting("SLPGREP_SEED", 0);
-    let differences =
-        (first..first + setting("SLPGREP_PATTERN_CASES", DEFAULT_CASES)).filter_map(|seed| {
-            let case = make(seed);
-            let pattern = String::from_utf8_lossy(&case.pattern).replace('\n', "⏎");
-            Some(format!("seed {seed}: -{} '{pattern}': {}", case.flags, difference(&case)?))
-        });
+    let differences = seeds("SLPGREP_PATTERN_CASES", cases(400)).filter_map(|seed| {
+        let case = make(seed);
+        let pattern = String::from_utf8_lossy(&case.pattern).replace('\n', "⏎");
+        Some(format!("seed {seed}: -{} '{pattern}': {}", case.flags, difference(&case)?))
+    });
     assert_eq!(differences.inspect(|difference| eprintln!("{difference}")).count(), 0);
 }
 

@@ -3,6 +3,7 @@
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
 
+use crate::cases::cases;
 use crate::support::{Runnable, SLP, Scratch, ZGREP};
 
 #[test]
@@ -21,7 +22,7 @@ fn it_restores_to_what_is_printed() {
     ];
     let flag_sets: [&[&str]; 8] =
         [&[], &[], &["-v"], &["-a"], &["-z"], &["-n", "-A1"], &["-m3"], &["-ow"]];
-    for case in 0..48 {
+    for case in 0..cases(48) as usize {
         let scratch = Scratch::new();
         let mut text: Vec<u8> =
             (0..rng.usize(..3000)).flat_map(|_| words[rng.usize(..9)]).copied().collect();

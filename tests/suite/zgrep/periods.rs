@@ -7,6 +7,7 @@ use fastrand::Rng;
 use jiff::Timestamp;
 use jiff::tz::{Offset, TimeZone};
 
+use crate::cases::cases;
 use crate::pack::{gzip, slp};
 use crate::support::{Runnable, Scratch};
 
@@ -83,7 +84,7 @@ fn compare(seed: u64, line_count: usize, pack: fn(&str) -> Vec<Vec<u8>>) -> Stri
         let modified = SystemTime::try_from(middle).unwrap() + Duration::from_secs(1_000_000);
         File::open(dir.path(number.to_string())).unwrap().set_modified(modified).unwrap();
     }
-    for _ in 0..8 {
+    for _ in 0..cases(8) {
         let mut limits = [(); 2].map(|()| lines[rng.usize(3..lines.len())].time.unwrap());
         limits.sort();
         let [since, until] = limits.map(|limit| (rng.u8(..4) > 0).then_some(limit));
@@ -150,7 +151,7 @@ fn a_large_block_is_dated_by_its_map() {
             [first, rest].map(|part| slp(part, &["--block-size=9m"])).concat(),
         ]
     };
-    for seed in [1, 2] {
+    for seed in 1..=cases(2) {
         let statistics = compare(seed, 110_000, pack);
         assert!(statistics.contains("grammar-dfa"), "{statistics}");
     }

@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::cases::cases;
 use crate::support::{Ran, Runnable, SLP, Scratch, ZGREP};
 
 fn archive(scratch: &Scratch, text: &[u8], block_size: usize) -> Vec<u8> {
@@ -21,7 +22,7 @@ fn number(ran: &Ran) -> u64 {
 #[test]
 fn counts_add_up_and_lines_join() {
     let mut rng = fastrand::Rng::with_seed(7);
-    for case in 0..14 {
+    for case in 0..cases(14) as usize {
         let scratch = Scratch::new();
         let mut text = [&b""[..], b"\xef\xbb\xbf", b"\xff\xfe"][case % 3].to_vec();
         while text.len() < 130_000 {

@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 
+use crate::cases::cases;
 use crate::pack::slp;
 use crate::support::{Runnable, Scratch, has_gnu_grep};
 
@@ -38,7 +39,7 @@ fn searches_for_needles_agree_with_gnu_grep() {
         return;
     }
     let (dir, mut skipping_runs) = (Scratch::new(), 0);
-    for seed in 0..6 {
+    for seed in 0..cases(6) {
         let rng = &mut Rng::with_seed(seed);
         let ids = Vec::from_iter((0..30).map(|_| id(rng)));
         let parts = [log(rng, &ids), "no newline ".into(), log(rng, &ids)];
@@ -70,10 +71,10 @@ fn searches_for_needles_agree_with_gnu_grep() {
                 (run(crate::support::ZGREP, "a.slp", &["--stats"]), run("grep", "text", &[]));
             let is_same = (&ours.stdout, ours.status) == (&expected.stdout, expected.status);
             assert!(is_same, "seed {seed}, {locale} {flags:?} {pattern:?}");
-            skipping_runs += u32::from(ours.stderr.contains("blocks passed over"));
+            skipping_runs += u64::from(ours.stderr.contains("blocks passed over"));
         }
     }
-    assert!(skipping_runs > 75, "{skipping_runs}");
+    assert!(skipping_runs > cases(75), "{skipping_runs}");
 }
 
 #[test]

@@ -11,10 +11,11 @@ mod patterns;
 use std::ops::Range;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::{env, thread};
+use std::thread;
 
 use self::case::Case;
 use self::fixture::Fixture;
+use crate::cases::{cases, seeds};
 use crate::support::has_gnu_grep;
 
 /// Compressing costs more than searching, so this many consecutive seeds share their files.
@@ -22,26 +23,22 @@ const CASES_PER_FIXTURE: u64 = 25;
 /// The run stops once it has this many differences to show.
 const ENOUGH_DIFFERENCES: usize = 20;
 
-fn setting(name: &str, default: u64) -> u64 {
-    env::var(name).map_or(default, |value| value.parse().expect(name))
-}
-
 #[test]
 fn random_searches_agree_with_gnu_grep() {
-    compare(Fixture::new, 500);
+    compare(Fixture::new, cases(500));
 }
 
 #[test]
 fn searches_of_lifted_logs_agree_with_gnu_grep() {
-    compare(Fixture::of_logs, 150);
+    compare(Fixture::of_logs, cases(150));
 }
 
 fn compare(make_fixture: fn(u64) -> Fixture, usual_cases: u64) {
     if !has_gnu_grep() {
         return;
     }
-    let first = setting("SLPGREP_SEED", 0);
-    let seeds = first..first + setting("SLPGREP_CASES", usual_cases);
+    let seeds = seeds("SLPGREP_CASES", usual_cases);
+    let first = seeds.start;
     let next_fixture = AtomicU64::new(first / CASES_PER_FIXTURE);
     let differences = Mutex::new(Vec::new());
     let work = || {

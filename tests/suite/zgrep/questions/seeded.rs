@@ -10,6 +10,7 @@ use jiff::SignedDuration;
 use jiff::civil::{DateTime, date};
 
 use super::log::{Log, ZONE};
+use crate::cases::{cases, seeds};
 use crate::pack::{gzip, slp};
 use crate::support::{Runnable, Scratch, ZGREP, has_gnu_grep};
 
@@ -252,12 +253,7 @@ fn random_output(
 }
 
 /// Returns what `--stats` said.
-fn compare(
-    seed: u64,
-    line_count: usize,
-    questions: usize,
-    pack: fn(&str) -> Vec<Vec<u8>>,
-) -> String {
+fn compare(seed: u64, line_count: usize, questions: u64, pack: fn(&str) -> Vec<Vec<u8>>) -> String {
     let (dir, rng, log) = (Scratch::new(), &mut Rng::with_seed(!seed), Log::new(seed, line_count));
     let (files, mut statistics) = (pack(&log.text()), String::new());
     dir.write("text", log.text());
@@ -304,12 +300,6 @@ fn compare(
     statistics
 }
 
-fn seeds(usual: u64) -> Range<u64> {
-    let number = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
-    let first = number("SLPGREP_SEED").unwrap_or(0);
-    first..first + number("SLPGREP_LOGS").unwrap_or(usual)
-}
-
 #[test]
 fn on_tiny_blocks_in_every_format_the_answers_are_those_of_pipelines() {
     if !has_gnu_grep() {
@@ -324,7 +314,8 @@ fn on_tiny_blocks_in_every_format_the_answers_are_those_of_pipelines() {
         ];
         [text.into(), gzip(text)].into_iter().chain(flags.map(|flags| slp(text, flags))).collect()
     };
-    let statistics: String = seeds(11).map(|seed| compare(seed, 1_200, 10, pack)).collect();
+    let statistics: String =
+        seeds("SLPGREP_LOGS", 11).map(|seed| compare(seed, 1_200, cases(10), pack)).collect();
     assert!(statistics.contains("blocks passed over") && statistics.contains("columns read"));
 }
 
@@ -334,6 +325,7 @@ fn so_they_are_on_blocks_with_maps_and_waypoints() {
         return;
     }
     let pack = |text: &str| vec![slp(text, &["--block-size=450k"])];
-    let statistics: String = seeds(3).map(|seed| compare(seed, 14_000, 18, pack)).collect();
+    let statistics: String =
+        seeds("SLPGREP_LOGS", cases(3)).map(|seed| compare(seed, 14_000, 18, pack)).collect();
     assert!(statistics.contains("engine grammar-dfa,"), "{statistics}");
 }
