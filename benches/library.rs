@@ -47,7 +47,7 @@ fn readers(criterion: &mut Criterion) {
     let mut files = stored(folder.path(), &variants);
     // We cannot write these formats, so small files from their own tools stand in.
     let samples = Path::new(env!("CARGO_MANIFEST_DIR")).join("formats/samples");
-    for name in ["utf8.txt.prezza.rp", "utf8.txt.R", "utf8.txt.seq", "utf8.txt.seqc"] {
+    for name in ["escapes.txt.prezza.rp", "escapes.txt.R", "escapes.txt.seq", "escapes.txt.seqc"] {
         files.push((name, samples.join(name)));
     }
     // The engine does least for this pattern, so the time is mostly the reader's.

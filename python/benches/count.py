@@ -1,4 +1,4 @@
-"""Times `slpgrep.count` against `zgrep -c`: python bench.py ZGREP FILE PATTERN..."""
+"""Times `slpgrep.count` against `zgrep -c`: python count.py ZGREP FILE PATTERN..."""
 
 import os
 import statistics
