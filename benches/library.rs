@@ -1,4 +1,4 @@
-//! The readers and the engine, within one process: `cargo bench --bench library`.
+//! The readers and the engine, within one process: `cargo bench -F criterion --bench library`.
 // `criterion_group!` makes a public function with no documentation.
 #![allow(missing_docs)]
 

@@ -5,7 +5,7 @@ use std::process::Command;
 
 use super::xml::{dtd_in, verdict};
 use super::*;
-use crate::cases::{cases, seeds};
+use crate::cases::seeds;
 use crate::cfl::syntax::Quoted;
 
 pub(super) const DTD: &str = r##"
@@ -246,7 +246,7 @@ fn agree_with_xmllint(flags: &[&str], around: [&str; 2], with_attributes: Option
     let Some(xmllint) = Xmllint::new() else { return };
     let dtd = with_attributes.map(|it| dtd_in(&xmllint.0.path().join("t.dtd"), it));
     let mut tally = Tally::default();
-    for seed in seeds("SLPGREP_TEMPLATES", cases(90)) {
+    for seed in seeds("SLPGREP_TEMPLATES", 50) {
         let rng = &mut Rng::with_seed(seed + 1_000_000 * with_attributes.map_or(2, u64::from));
         let grammar = written(&random_template(rng), around, rng);
         let witness = verdict(&grammar, dtd.as_ref()).unwrap();
