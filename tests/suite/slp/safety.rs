@@ -193,6 +193,10 @@ fn a_signal_leaves_nothing_behind() {
     numbers.extend([SIGIO, SIGPWR, SIGRTMIN(), SIGRTMAX()]);
     for number in numbers {
         let scratch = Scratch::new();
+        // A signal that we were started ignoring, as under `nohup`, would never end the program.
+        if shell(&scratch, &format!("ulimit -c 0; kill -{number} $$")).status == Some(0) {
+            continue;
+        }
         let (mut command, script) =
             (scratch.command("sh"), r#"ulimit -c 0; exec "$0" compress -o a.slp"#);
         let mut child = command.args(["-c", script, SLP]).stdin(Stdio::piped()).spawn().unwrap();
