@@ -25,6 +25,12 @@ LINES = [
 TEXT = "".join(line + "\n" for line in LINES).encode()
 
 
+@pytest.fixture(autouse=True)
+def ctrl_c():
+    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 @pytest.fixture
 def archive(tmp_path):
     path = tmp_path / "log.slp"
