@@ -59,7 +59,7 @@ struct Labelling<'a, D> {
     /// A state and its label, in order of discovery.
     pairs: Interner<u32>,
     paths: Paths,
-    /// For each node: whether a harsher label reached its state by a word no longer.
+    /// For each node: whether a harsher label reached its state by a word of at most its length.
     superseded: Vec<bool>,
     /// The first node that is further from the start than the one being followed.
     next_level: u32,

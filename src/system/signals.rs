@@ -17,7 +17,7 @@ pub(crate) fn end_on_closed_pipe() {
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_DFL) };
 }
 
-/// Has `path`, and no longer any earlier one, removed if a signal ends the process.
+/// If a signal ends the process, `path` is removed. It replaces the path of an earlier call.
 pub(crate) fn remove_if_stopped(path: &Path) {
     static HANDLERS: Once = Once::new();
     HANDLERS.call_once(install_handlers);
