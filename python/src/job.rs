@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
-use std::{iter, mem, process, thread};
+use std::{mem, process, thread};
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 use pyo3::exceptions::PyRuntimeError;
@@ -47,21 +47,27 @@ pub(crate) enum Item {
 
 enum Message {
     Item(Item),
-    /// Asks for the next bytes of a file object.
-    Read(Sender<Vec<u8>>),
+    /// Asks for the next bytes of a file object. It must not carry the channel for the reply: a
+    /// message that nobody takes stays in the queue, so that channel would never close.
+    Read,
     End(Result<(), Error>),
 }
 
-pub(crate) struct Outlet(Sender<Message>);
+/// The working side of a job.
+#[derive(Clone)]
+pub(crate) struct Outlet {
+    messages: Sender<Message>,
+    replies: Receiver<Vec<u8>>,
+}
 
 impl Outlet {
     /// Fails once nobody listens.
     pub(crate) fn send(&self, item: Item) -> io::Result<()> {
-        self.0.send(Message::Item(item)).map_err(|_| io::ErrorKind::BrokenPipe.into())
+        self.messages.send(Message::Item(item)).map_err(|_| io::ErrorKind::BrokenPipe.into())
     }
 
     pub(crate) fn file_object(&self) -> impl Read + use<> {
-        FileObject { requests: self.0.clone(), piece: Cursor::default() }
+        FileObject { outlet: self.clone(), piece: Cursor::default() }
     }
 }
 
@@ -77,20 +83,25 @@ impl Write for &Outlet {
 }
 
 struct FileObject {
-    requests: Sender<Message>,
+    outlet: Outlet,
     piece: Cursor<Vec<u8>>,
 }
 
 impl Read for FileObject {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.piece.position() == self.piece.get_ref().len() as u64 {
-            let (reply, piece) = bounded(1);
-            let piece =
-                self.requests.send(Message::Read(reply)).ok().and_then(|()| piece.recv().ok());
+            let Outlet { messages, replies } = &self.outlet;
+            let piece = messages.send(Message::Read).ok().and_then(|()| replies.recv().ok());
             self.piece = Cursor::new(piece.ok_or_else(|| io::Error::other("nobody listens"))?);
         }
         self.piece.read(buffer)
     }
+}
+
+/// The waiting side of a job. To drop it wakes every thread that waits on the outlet.
+struct Inlet {
+    messages: Receiver<Message>,
+    replies: Sender<Vec<u8>>,
 }
 
 /// An iterator over lists of items. A list is empty when the source has no bytes yet. To drop the
@@ -98,11 +109,11 @@ impl Read for FileObject {
 #[pyclass]
 pub(crate) struct Job {
     /// `None` after the end.
-    messages: Option<Receiver<Message>>,
+    inlet: Option<Inlet>,
     /// What came after the items that were handed out last.
     held: Option<Message>,
-    /// Where the bytes go that were asked for and are not yet given.
-    asked: Option<Sender<Vec<u8>>>,
+    /// Whether bytes were asked for and are not yet given.
+    is_asked: bool,
     source: Source,
     is_dropped: Arc<AtomicBool>,
     process: u32,
@@ -126,19 +137,22 @@ impl Job {
         source: Source,
         work: impl FnOnce(&Outlet, Arc<AtomicBool>) -> Result<(), Error> + Send + 'static,
     ) -> PyResult<Self> {
-        let ((sender, messages), is_dropped) = (bounded(ITEMS_AHEAD), Arc::<AtomicBool>::default());
-        let (outlet, flag) = (Outlet(sender), is_dropped.clone());
+        let (messages, replies) = (bounded(ITEMS_AHEAD), bounded(1));
+        let outlet = Outlet { messages: messages.0, replies: replies.1 };
+        let inlet = Inlet { messages: messages.1, replies: replies.0 };
+        let is_dropped = Arc::<AtomicBool>::default();
+        let flag = is_dropped.clone();
         thread::Builder::new().spawn(move || {
             // The thread that reads has a sender too, so a panic would not close the channel.
             let result = catch_unwind(AssertUnwindSafe(|| work(&outlet, flag)));
             let result =
                 result.unwrap_or_else(|_| Err(io::Error::other("slpgrep panicked").into()));
-            let _ = outlet.0.send(Message::End(result));
+            let _ = outlet.messages.send(Message::End(result));
         })?;
         Ok(Self {
-            messages: Some(messages),
+            inlet: Some(inlet),
             held: None,
-            asked: None,
+            is_asked: false,
             source,
             is_dropped,
             process: process::id(),
@@ -152,19 +166,20 @@ impl Job {
                 "this search or file was opened before a fork, and cannot be used after it",
             ));
         }
-        let Some(messages) = &self.messages else { return Ok(None) };
+        let Some(Inlet { messages, replies }) = &self.inlet else { return Ok(None) };
         while self.held.is_none() {
             py.check_signals()?;
             // A read may wait for long, so what is ready goes first.
-            if let (Some(reply), Source::Read(read)) = (&self.asked, &self.source)
+            if let Source::Read(read) = &self.source
+                && self.is_asked
                 && messages.is_empty()
             {
                 let piece = read.bind(py).call0()?;
                 if piece.is_none() {
                     break;
                 }
-                let _ = reply.send(piece.cast::<PyBytes>()?.as_bytes().into());
-                self.asked = None;
+                let _ = replies.send(piece.cast::<PyBytes>()?.as_bytes().into());
+                self.is_asked = false;
             }
             self.held = py.detach(|| messages.recv_timeout(HEARTBEAT)).ok();
         }
@@ -174,8 +189,7 @@ impl Job {
     /// The items that are ready, after `first`.
     fn gather(&mut self, first: Item) -> Vec<Item> {
         let mut items = vec![first];
-        let ready =
-            self.messages.iter().flat_map(|messages| iter::from_fn(|| messages.try_recv().ok()));
+        let ready = self.inlet.iter().flat_map(|inlet| inlet.messages.try_iter());
         for message in ready.take(ITEMS_AHEAD) {
             match message {
                 Message::Item(item) => items.push(item),
@@ -206,14 +220,14 @@ impl Job {
                         .collect::<PyResult<_>>()
                         .map(Some);
                 }
-                Message::Read(reply) => self.asked = Some(reply),
+                Message::Read => self.is_asked = true,
                 Message::End(result) => {
-                    (self.messages, self.asked) = (None, None);
+                    self.inlet = None;
                     result.map_err(|error| to_exception(py, &error, self.source.path()))?;
                 }
             }
         }
-        Ok(self.messages.is_some().then(Vec::new))
+        Ok(self.inlet.is_some().then(Vec::new))
     }
 
     fn __traverse__(&self, visit: PyVisit) -> Result<(), PyTraverseError> {
@@ -226,7 +240,7 @@ impl Drop for Job {
         self.is_dropped.store(true, Ordering::Relaxed);
         // A thread that the fork left behind may have held a channel's lock.
         if self.process != process::id() {
-            mem::forget((self.messages.take(), self.held.take(), self.asked.take()));
+            mem::forget(self.inlet.take());
         }
     }
 }

@@ -11,7 +11,10 @@ import signal
 import tarfile
 import threading
 import time
+from contextlib import closing, contextmanager
 from datetime import date, datetime, timedelta
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 import pytest
@@ -264,24 +267,36 @@ def test_other_threads_run_and_ctrl_c_interrupts_a_search_that_waits(tmp_path):
     thread.join()
 
 
-@pytest.mark.skipif(not os.path.exists("/proc/self/task"), reason="needs /proc")
-def test_work_that_is_given_up_leaves_no_thread(archive):
+@contextmanager
+def no_thread_left():
+    if not os.path.exists("/proc/self/task"):
+        pytest.skip("needs /proc")
     before = set(os.listdir("/proc/self/task"))
-    for source in (archive, Endless()):
-        next(slpgrep.search("", source))
-        with slpgrep.open(source) as file:
-            file.readline()
-    slpgrep.open(Endless()).close()
-    with pytest.raises(io.UnsupportedOperation), archive.open("ab") as unreadable:
-        slpgrep.compress(unreadable, io.BytesIO())
-    threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
-    # As at a prompt, the traceback is kept.
-    with pytest.raises(KeyboardInterrupt) as _caught:
-        slpgrep.count("no such text", "/dev/urandom")
+    yield
     deadline = time.monotonic() + 60
-    while set(os.listdir("/proc/self/task")) - before:
-        assert time.monotonic() < deadline
+    while left := set(os.listdir("/proc/self/task")) - before:
+        assert time.monotonic() < deadline, f"{len(left)} threads are left"
         time.sleep(0.01)
+
+
+# In the pause, the threads run ahead until they wait for bytes, or for room for their results.
+@pytest.mark.parametrize("pause", [0, 0.1])
+@pytest.mark.parametrize("lines_taken", [0, 1])
+@pytest.mark.parametrize("start", [partial(slpgrep.search, ""), slpgrep.open])
+def test_reading_that_is_given_up_leaves_no_thread(archive, start, lines_taken, pause):
+    for source in (archive, Endless(), io.BytesIO(gzip.compress(TEXT))):
+        with no_thread_left(), closing(start(source)) as lines:
+            assert len(list(islice(lines, lines_taken))) == lines_taken
+            time.sleep(pause)
+
+
+def test_work_that_fails_leaves_no_thread(archive):
+    with no_thread_left(), pytest.raises(io.UnsupportedOperation), archive.open("ab") as unreadable:
+        slpgrep.compress(unreadable, io.BytesIO())
+    # As at a prompt, the traceback is kept.
+    with no_thread_left(), pytest.raises(KeyboardInterrupt) as _caught:
+        threading.Timer(0.2, os.kill, (os.getpid(), signal.SIGINT)).start()
+        slpgrep.count("no such text", "/dev/urandom")
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
