@@ -11,7 +11,11 @@ pub fn cases(thorough: u64) -> u64 {
 
 /// The seeds from `SLPGREP_SEED` on: as many as `variable` says, or else `usual`.
 pub fn seeds(variable: &str, usual: u64) -> Range<u64> {
-    let number = |name| env::var(name).ok().map(|text| text.parse::<u64>().expect(name));
-    let first = number("SLPGREP_SEED").unwrap_or(0);
-    first..first + number(variable).unwrap_or(usual)
+    let first = number_in("SLPGREP_SEED").unwrap_or(0);
+    first..first + number_in(variable).unwrap_or(usual)
+}
+
+/// `None` if the environment lacks `variable`.
+pub fn number_in(variable: &str) -> Option<u64> {
+    env::var(variable).ok().map(|text| text.parse().expect(variable))
 }

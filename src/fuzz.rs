@@ -11,7 +11,7 @@ use fastrand::Rng;
 ///
 /// It tells whether its mutant was accepted. Unless some are and some are not, the test fails.
 pub(crate) fn run_cases(name: &str, case: impl Fn(&mut Rng) -> bool) {
-    let seconds = std::env::var("SLPGREP_FUZZ_SECONDS").map_or(0, |text| text.parse().unwrap());
+    let seconds = crate::cases::number_in("SLPGREP_FUZZ_SECONDS").unwrap_or(0);
     let least_cases = crate::cases::cases(2000);
     let (start, mut cases, mut accepted) = (Instant::now(), 0, 0);
     while cases < least_cases || start.elapsed().as_secs() < seconds {

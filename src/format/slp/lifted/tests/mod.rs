@@ -41,6 +41,6 @@ pub(crate) fn lifted_blocks(archive: &[u8]) -> Vec<Lifted> {
 
 /// The seeds of a property test: `usual` of them, unless `SLPGREP_LIFTED_CASES` asks for more.
 pub(crate) fn seeds(usual: u64) -> std::ops::Range<u64> {
-    let asked = std::env::var("SLPGREP_LIFTED_CASES").map_or(0, |text| text.parse().unwrap());
+    let asked = crate::cases::number_in("SLPGREP_LIFTED_CASES").unwrap_or(0);
     0..usual.max(asked)
 }
